@@ -1,0 +1,1 @@
+"""Layered models, geodesy and one-dimensional rays."""

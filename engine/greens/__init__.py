@@ -1,0 +1,1 @@
+"""The Green's function provider interface and its providers."""

@@ -1,0 +1,1 @@
+"""Solvers for point sources and for slip, and their uncertainty."""

@@ -1,0 +1,57 @@
+"""Decorators that compile kernels with numba.
+
+numba's cache misses an edit to a kernel in another file, so kernels that call each other share a module.
+"""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core import event
+
+from asperity.engine.compilation import announce_compilation
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# No "reassoc": it would undo the cancellation-free forms that kernels are written in.
+_VECTORISING = {"contract", "nnan", "ninf", "nsz"}
+
+
+def _compile(function: Function, **options: Any) -> Function:
+    # error_model="numpy" drops the zero-division branch, which would stop vectorisation.
+    options |= {"nogil": True, "error_model": "numpy"}
+    try:
+        return cast(Function, numba.njit(cache=True, **options)(function))
+    except RuntimeError:  # Neither the installation nor the home folder is writable.
+        return cast(Function, numba.njit(**options)(function))
+
+
+def kernel(function: Function) -> Function:
+    """A cached kernel that releases the GIL, with strict IEEE arithmetic."""
+    return _compile(function)
+
+
+def vector_kernel(function: Function) -> Function:
+    """A kernel that may assume finite numbers, so that its loops vectorise."""
+    return _compile(function, fastmath=_VECTORISING)
+
+
+def sum_kernel(function: Function) -> Function:
+    """A `vector_kernel` that may also reorder sums, so that its reductions vectorise."""
+    return _compile(function, fastmath=_VECTORISING | {"reassoc"})
+
+
+def inline(function: Function) -> Function:
+    """A scalar helper that is always inlined into the `vector_kernel` that calls it."""
+    return cast(Function, numba.njit(forceinline=True, fastmath=_VECTORISING, error_model="numpy")(function))
+
+
+class _Announcer(event.Listener):  # type: ignore[misc]
+    def on_start(self, _: object) -> None:
+        announce_compilation()
+
+    def on_end(self, _: object) -> None:
+        """Nothing to say: the next progress report replaces the notice."""
+
+
+event.register("numba:compile", _Announcer())

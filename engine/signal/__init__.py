@@ -1,0 +1,1 @@
+"""Responses, filters, resampling, rotation and quality checks."""

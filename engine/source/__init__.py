@@ -1,0 +1,1 @@
+"""Moment tensors, time functions, trial grids and fault planes."""
