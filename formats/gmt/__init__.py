@@ -1,0 +1,1 @@
+"""GMT 6 figures, each a script with its data tables."""
