@@ -1,0 +1,122 @@
+"""Frozen dataclasses of arrays, kept as npz with a JSON description. Loading runs no stored code."""
+
+import dataclasses
+import hashlib
+import importlib
+import json
+from datetime import datetime
+from enum import Enum
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from asperity.formats.atomic import replacing
+
+FORMAT = 1
+_OUR_MODULES = ("asperity.engine.", "asperity.formats.", "asperity.workflow.")
+
+
+class DamagedError(Exception):
+    """The file is missing, cut short, altered, or from other code."""
+
+
+class Packed:
+    """A value taken apart into JSON and arrays."""
+
+    def __init__(self, value: object) -> None:
+        self.arrays: dict[str, NDArray[Any]] = {}
+        self.description = json.dumps([FORMAT, self._describe(value)]).encode()
+
+    def _describe(self, value: Any) -> Any:
+        if isinstance(value, Enum):
+            return {"enum": _name_of(type(value)), "value": value.value}
+        if isinstance(value, np.generic):
+            value = value.item()
+        if value is None or isinstance(value, bool | int | float | str):
+            return value
+        if isinstance(value, np.ndarray) and not value.dtype.hasobject:
+            self.arrays[name := f"array{len(self.arrays)}"] = value
+            return {"array": name}
+        if isinstance(value, list):
+            return [self._describe(item) for item in value]
+        if isinstance(value, tuple):
+            return {"tuple": self._describe(list(value))}
+        if isinstance(value, dict):
+            return {"dict": [[self._describe(key), self._describe(item)] for key, item in value.items()]}
+        if isinstance(value, datetime | Path | complex):
+            kind = next(kind for kind in (datetime, Path, complex) if isinstance(value, kind))
+            return {kind.__name__: str(value)}
+        if dataclasses.is_dataclass(value) and not isinstance(value, type):
+            fields = {
+                f.name: self._describe(getattr(value, f.name)) for f in dataclasses.fields(value) if f.init
+            }
+            return {"class": _name_of(type(value)), "fields": fields}
+        raise TypeError(
+            f"A {type(value).__name__} cannot be stored: use dataclasses, arrays and plain values."
+        )
+
+    def digest(self) -> str:
+        hashed = hashlib.sha256(self.description)
+        for array in self.arrays.values():
+            hashed.update(f"{array.dtype}{array.shape}".encode())
+            hashed.update(np.ascontiguousarray(array).reshape(-1).view(np.uint8).data)
+        return hashed.hexdigest()[:32]
+
+
+def _name_of(kind: type) -> str:
+    return f"{kind.__module__}:{kind.__name__}"
+
+
+def _our_class(name: str) -> Any:
+    module, _, attribute = name.partition(":")
+    kind = getattr(importlib.import_module(module), attribute) if module.startswith(_OUR_MODULES) else None
+    if not (isinstance(kind, type) and (dataclasses.is_dataclass(kind) or issubclass(kind, Enum))):
+        raise DamagedError(f"{name} is not a type that we store")
+    return kind
+
+
+def _rebuild(node: Any, arrays: Any) -> Any:
+    match node:
+        case list():
+            return [_rebuild(item, arrays) for item in node]
+        case {"class": name, "fields": fields}:
+            return _our_class(name)(**{key: _rebuild(item, arrays) for key, item in fields.items()})
+        case {"array": name}:
+            return arrays[name]
+        case {"tuple": items}:
+            return tuple(_rebuild(items, arrays))
+        case {"dict": pairs}:
+            return dict(_rebuild(pairs, arrays))
+        case {"enum": name, "value": value}:
+            return _our_class(name)(value)
+        case {"datetime": text}:
+            return datetime.fromisoformat(text)
+        case {"Path": text}:
+            return Path(text)
+        case {"complex": text}:
+            return complex(text)
+    return node
+
+
+def digest_of(value: object) -> str:
+    return Packed(value).digest()
+
+
+def save(path: Path, value: object) -> None:
+    packed = Packed(value)
+    entries: dict[str, Any] = {"description": np.frombuffer(packed.description, np.uint8), **packed.arrays}
+    with replacing(path) as temporary, temporary.open("wb") as stream:
+        np.savez(stream, **entries)
+
+
+def load(path: Path) -> Any:
+    try:
+        with path.open("rb") as stream, np.load(stream, allow_pickle=False) as arrays:
+            version, node = json.loads(arrays["description"].tobytes())
+            if version != FORMAT:
+                raise DamagedError(f"format {version}")
+            return _rebuild(node, arrays)
+    except Exception as error:  # zipfile checks every byte, and reports damage in many different ways.
+        raise DamagedError(f"{path}: {error}") from error
