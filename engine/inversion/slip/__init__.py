@@ -1,0 +1,1 @@
+"""Slip on a fault: multi-window, non-negative inversion behind a front of constant speed."""

@@ -1,0 +1,1 @@
+"""What every kind of study that inverts for slip shares: settings, stages, results and exports."""
