@@ -41,7 +41,7 @@ def _parse(text: str) -> datetime:
             raise InputError(f"{text[:40]!r} could be day first or month first", _REMEDY)
     with warnings.catch_warnings(action="error"):  # An unknown zone must not pass for UTC.
         # Parts that the text lacks would be filled in from the default, and so would differ.
-        one, other = (parser.parse(text, datetime(n, n, n), dayfirst=day_first) for n in (1, 3))
+        one, other = (parser.parse(text, default=datetime(n, n, n), dayfirst=day_first) for n in (1, 3))
     if one != other:
         raise ValueError("incomplete date")
     return cast(datetime, one)
