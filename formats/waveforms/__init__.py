@@ -1,0 +1,1 @@
+"""Waveform files: miniSEED, SAC and the other formats that ObsPy reads."""

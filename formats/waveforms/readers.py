@@ -1,0 +1,94 @@
+"""Recognises a waveform file by its contents, and reads it with the right reader."""
+
+import re
+from collections import defaultdict
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from datetime import datetime
+from functools import cache
+from importlib.metadata import entry_points
+from pathlib import Path
+
+from asperity.engine import limits
+from asperity.engine.errors import InputError, blaming
+from asperity.engine.signal.joining import join, same_rate
+from asperity.engine.signal.record import Record
+from asperity.formats.text import read_bytes
+from asperity.formats.waveforms import obspy_formats
+
+_HEAD_BYTES = 1024
+_WAVEFORM_NAME = re.compile(r"\.(m(ini)?seed|msd?|sac|gcf|gse2?|[bhesl][hn][zne12]|d\.\d{4}\.\d{3})$", re.I)
+
+
+@dataclass(frozen=True)
+class Reader:
+    """A format that ObsPy lacks. Other packages offer theirs in the entry-point group `asperity.readers`."""
+
+    name: str
+    recognises: Callable[[Path], bool]
+    read: Callable[[Path], list[Record]]
+
+
+@cache
+def _further_readers() -> tuple[Reader, ...]:
+    own: tuple[Reader, ...] = ()
+    return (*own, *(entry.load() for entry in entry_points(group="asperity.readers")))
+
+
+def _format_of(path: Path) -> Reader | str | None:
+    head = read_bytes(path, _HEAD_BYTES)
+    return (
+        obspy_formats.common_format(head)
+        or next((reader for reader in _further_readers() if reader.recognises(path)), None)
+        or obspy_formats.rare_format(path, head)
+    )
+
+
+def waveform_format(path: Path) -> str | None:
+    found = _format_of(path)
+    return found.name if isinstance(found, Reader) else "miniSEED" if found == "MSEED" else found
+
+
+def is_named_like_waveforms(path: Path) -> bool:
+    return bool(_WAVEFORM_NAME.search(path.name))
+
+
+def read_pieces(
+    path: Path, *, headers_only: bool = False, between: tuple[datetime, datetime] | None = None
+) -> list[Record]:
+    """Each unbroken run of samples in a file. With `headers_only`, only the samples' count is right."""
+    found = _format_of(path)
+    if found is None:
+        raise InputError(
+            "is empty"
+            if path.stat().st_size == 0
+            else "is damaged, or in no waveform format that can be read",
+            "Replace it with a sound copy, or take it out of the inputs",
+            file=path,
+        )
+    with blaming(path):
+        limits.RECORD_FILE_BYTES.check(path.stat().st_size, "Split the file")
+    if isinstance(found, Reader):
+        pieces = found.read(path)
+    else:
+        pieces = obspy_formats.read(path, found, headers_only=headers_only, between=between)
+    if between is None:
+        return pieces
+    return [part for piece in pieces if (part := piece.between(*between))]
+
+
+def join_channels(pieces: Iterable[Record]) -> list[Record]:
+    """One record for each id and sampling rate, by id and then from the fastest rate to the slowest."""
+    groups: dict[str, list[list[Record]]] = defaultdict(list)
+    for piece in pieces:
+        alike = (g for g in groups[piece.id] if same_rate(g[0], piece) and g[0].unit == piece.unit)
+        if (group := next(alike, None)) is None:
+            groups[piece.id].append([piece])
+        else:
+            group.append(piece)
+    records = (join(group) for same_id in groups.values() for group in same_id)
+    return sorted(records, key=lambda record: (record.id, record.dt_s))
+
+
+def read_records(files: Iterable[Path], between: tuple[datetime, datetime] | None = None) -> list[Record]:
+    return join_channels(piece for file in files for piece in read_pieces(file, between=between))

@@ -1,0 +1,1 @@
+"""From raw files to ground velocity: what the regional, teleseismic and egf studies share."""

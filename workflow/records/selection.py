@@ -1,0 +1,129 @@
+"""Which channels are used: the cheap step that follows every change of band, window or exclusions."""
+
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+from asperity.engine.errors import InputError
+from asperity.engine.signal.faults import Fault
+from asperity.engine.signal.record import Span, sensor_of
+from asperity.engine.signal.rotation import Frame, rotate
+from asperity.engine.signal.trace import Trace
+from asperity.workflow.records.codes import matches
+from asperity.workflow.records.records import Records
+from asperity.workflow.records.stations import Network, Station
+from asperity.workflow.stage import Exclusion, Remarks
+
+BY_THE_USER = "left out by records.exclude"
+_BROADBAND_HZ = 0.11
+
+
+@dataclass(frozen=True, eq=False)
+class Selection:
+    used: dict[str, tuple[Trace, ...]]
+    """By station, nearest first: the sound channels of one sensor."""
+    excluded: tuple[Exclusion, ...]
+    warnings: tuple[str, ...]
+
+    def report(self, remarks: Remarks) -> None:
+        """Pass the reasons on to a stage's `context.remarks`."""
+        remarks.excluded.extend(self.excluded)
+        remarks.warnings.extend(self.warnings)
+
+
+def _matters(fault: Fault, window: Span) -> bool:
+    # Filters ring on after a jolt, but hardly after a gap that was bridged.
+    lead_s = 0.0 if fault.kind in ("gap", "flat", "overlap") else window.length_s / 2
+    return fault.start_s < window.end_s and fault.end_s > window.start_s - lead_s
+
+
+def unfit(trace: Trace, window: Span) -> str | None:
+    """Why a trace should not be used within this time after the origin, if there is a reason."""
+    if fault := next((fault for fault in trace.faults if _matters(fault, window)), None):
+        return str(fault)
+    if trace.start_s > window.start_s + trace.dt_s:
+        return f"starts at {trace.start_s:.1f} s, after the first waves"
+    if trace.end_s < window.start_s + window.length_s / 2:
+        return f"ends at {trace.end_s:.1f} s, too early"
+    return None
+
+
+def _above_band(trace: Trace, high_hz: float) -> str | None:
+    if high_hz >= trace.nyquist_hz:
+        return f"the band reaches {high_hz:g} Hz, above its Nyquist frequency of {trace.nyquist_hz:g} Hz"
+    if high_hz > trace.highest_hz * (1 + 1e-9):
+        return f"the band reaches {high_hz:g} Hz, and the record is true only up to {trace.highest_hz:.3g} Hz"
+    return None
+
+
+def _merit(traces: Sequence[Trace], include: Sequence[str]) -> tuple[float, ...]:
+    """Asked for by name, then complete, then broadband before accelerometer before short-period."""
+    first = traces[0]
+    quality = 1 if first.is_accelerometer else 2 if first.corner_hz < _BROADBAND_HZ else 0
+    asked = any(matches(include, trace.id) for trace in traces)
+    return asked, min(len(traces), 3), quality, -round(first.corner_hz, 3), first.highest_hz
+
+
+def _unmatched(key: str, codes: Sequence[str], ids: Sequence[str]) -> list[str]:
+    return [
+        f"records.{key} names {code}, which matches no station or channel"
+        for code in codes
+        if not any(matches([code], id) for id in ids)
+    ]
+
+
+def select(
+    records: Records,
+    network: Network,
+    exclude: Sequence[str],
+    include: Sequence[str],
+    window: Callable[[Station], Span],
+    *,
+    high_hz: float = 0.0,
+    frame: Frame | None = None,
+) -> Selection:
+    """One sensor for each station, without the channels that are excluded or unfit.
+
+    `window` runs from a station's first wave of interest to its last, in seconds after the origin: faults
+    elsewhere do not count. With a `frame` the traces come rotated (see `rotation.rotate`), and all have an
+    orientation. `exclude` wins over `include`.
+    """
+    excluded, too_slow = [], []
+    sound: dict[str, dict[str, list[Trace]]] = defaultdict(lambda: defaultdict(list))
+    windows = {code: window(station) for code, station in network.stations.items()}
+    for id, trace in records.traces.items():
+        if matches(exclude, id):
+            reason: str | None = BY_THE_USER
+        elif reason := _above_band(trace, high_hz):
+            too_slow.append((trace, reason))
+        elif frame and trace.orientation is None:
+            reason = "its orientation is unknown"
+        elif not matches(include, id):
+            reason = unfit(trace, windows[trace.station])
+        if reason:
+            excluded.append(Exclusion(id, reason))
+        else:
+            sound[trace.station][sensor_of(id)].append(trace)
+    used = {}
+    for code, sensors in sound.items():
+        best = max(sensors, key=lambda sensor: _merit(sensors[sensor], include))
+        spare = (trace for sensor, traces in sensors.items() if sensor != best for trace in traces)
+        excluded += [Exclusion(trace.id, f"the station's sensor {best}? is used instead") for trace in spare]
+        traces = (
+            rotate(sensors[best], frame, network.stations[code].back_azimuth_deg) if frame else sensors[best]
+        )
+        excluded += [Exclusion(trace.id, BY_THE_USER) for trace in traces if matches(exclude, trace.id)]
+        if kept := tuple(trace for trace in traces if not matches(exclude, trace.id)):
+            used[code] = kept
+    if not used and too_slow:
+        trace, reason = max(too_slow, key=lambda pair: pair[0].highest_hz)
+        raise InputError(reason, "Lower band.high_hz", file=trace.file, channel=trace.id)
+    if not used:
+        reasons = "; ".join(f"{item.id}: {item.reason}" for item in excluded[:3])
+        raise InputError(
+            f"no channel is left to use ({reasons})", "Change records.exclude or records.include"
+        )
+    known = [*records.traces, *(item.id for item in (*records.excluded, *network.excluded, *excluded))]
+    known += [trace.id for traces in used.values() for trace in traces]
+    warnings = _unmatched("exclude", exclude, known) + _unmatched("include", include, known)
+    return Selection(used, tuple(dict.fromkeys(excluded)), tuple(warnings))
