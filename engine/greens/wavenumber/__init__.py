@@ -1,0 +1,1 @@
+"""Complete seismograms of a layered, attenuating half-space by discrete wavenumbers."""
