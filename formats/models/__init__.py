@@ -1,0 +1,1 @@
+"""Layered crustal models: crustal.dat, .vz, model96 and CSV."""
