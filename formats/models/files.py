@@ -21,10 +21,11 @@ def _format_of(path: Path) -> tuple[str, Callable[[Path], ModelFile]] | None:
     head = [Line(path, 0, text) for text in islice(texts, 30)]
     if model96.is_model96(head):
         return "crustal model (model96)", model96.read_model96
-    # Prose that happens to name Vp and depth is not a table.
-    if sum(map(_is_numeric, head)) >= max(len(head) - 10, 1) and table.is_model_table(path):
+    labelled = isola.has_isola_labels(head)
+    tabular = sum(map(_is_numeric, head)) >= max(len(head) - 10, 1)  # Prose may name Vp and depth too.
+    if tabular and not labelled and table.is_model_table(path):
         return "crustal model (table)", table.read_model_table
-    if isola.is_isola_model(head):
+    if labelled or isola.has_isola_rows(head):
         return "crustal model (ISOLA)", isola.read_isola_model
     return None
 

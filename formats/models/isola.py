@@ -13,11 +13,14 @@ _COLUMNS = "depth of layer top(km)   Vp(km/s)    Vs(km/s)    Rho(g/cm**3)    Qp 
 _MOST_LABELS = 8
 
 
-def is_isola_model(head: list[Line]) -> bool:
-    """By its labels or, since ISOLA ignores them, by rows that could only be layers."""
+def has_isola_labels(head: list[Line]) -> bool:
+    labelled = any(_LABELS.search(line.text) for line in head[:_MOST_LABELS])
+    return labelled and any(map(_starts_layers, head[: _MOST_LABELS + 1]))
+
+
+def has_isola_rows(head: list[Line]) -> bool:
+    """ISOLA ignores the labels, so rows that could only be layers are enough."""
     rows = [numbers for line in head if len(numbers := line.leading_numbers) > 1]
-    if rows and any(_LABELS.search(line.text) for line in head[:_MOST_LABELS]):
-        return True
     return (
         len(rows) >= max(len(head) - _MOST_LABELS, 1)
         and rows[0][0] == 0
