@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 from typing import Literal
 
-FaultKind = Literal["dead", "flat", "gap", "overlap", "clipped", "spike", "pulse", "step", "scale"]
+FaultKind = Literal["dead", "flat", "gap", "overlap", "clipped", "spike", "step", "pulse", "level", "scale"]
 
 
 @dataclass(frozen=True)
@@ -14,6 +14,8 @@ class Fault:
     start_s: float = -float("inf")
     end_s: float = float("inf")
     """Both are infinite for a fault of the whole record."""
+    is_minor: bool = False
+    """Worth a remark, but no reason to leave the record out."""
 
     @property
     def is_timed(self) -> bool:

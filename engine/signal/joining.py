@@ -33,12 +33,14 @@ def join(pieces: Sequence[Record]) -> Record:
     with blaming(first.file):
         limits.SAMPLES.check(count, f"Give the files of {first.id} for a shorter time")
     limits.check_memory(20 * count, f"Joining {first.id}", "Give the files for a shorter time")
-    samples, overlaps = np.full(count, np.nan), []
+    samples, overlaps, repeated = np.full(count, np.nan), [], 0
     for offset, piece in zip(offsets, pieces, strict=True):
         place = samples[offset : offset + len(piece.samples)]
         empty = ~np.isfinite(place)
         if len(differing := np.flatnonzero(~empty & (place != piece.samples))):
             overlaps.append(Span((offset + differing[0]) * dt_s, (offset + differing[-1] + 1) * dt_s))
+        else:
+            repeated += len(place) - int(empty.sum())
         np.copyto(place, piece.samples, where=empty)
     holes = runs_of(~np.isfinite(samples)).tolist()
     for start, stop in holes:
@@ -49,5 +51,6 @@ def join(pieces: Sequence[Record]) -> Record:
         samples=samples,
         gaps=tuple(Span(start * dt_s, stop * dt_s) for start, stop in holes),
         overlaps=tuple(overlaps),
+        repeated_s=repeated * dt_s,
         notes=tuple(dict.fromkeys(note for piece in pieces for note in piece.notes)),
     )

@@ -77,6 +77,8 @@ class Record:
     """After `start`. The samples there are a straight line from one side to the other."""
     overlaps: tuple[Span, ...] = ()
     """Times that were recorded twice, with different samples; the earlier ones are kept."""
+    repeated_s: float = 0.0
+    """How much was recorded twice with the same samples, which does no harm."""
     notes: tuple[str, ...] = ()
     """What the user should know about the file, such as that it was cut short."""
 

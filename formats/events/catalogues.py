@@ -1,9 +1,11 @@
 """QuakeML and SeisComP's XML."""
 
+import io
 from datetime import UTC
 from pathlib import Path
 from typing import Any
 
+from asperity.engine.earth.geodesy import Origin
 from asperity.engine.signal.record import EventHints
 from asperity.formats.events.event import ListedEvent, Pick
 from asperity.formats.obspy_calls import plugin, reading
@@ -50,3 +52,27 @@ def read_catalogue(path: Path, format_name: str) -> list[ListedEvent]:
         events = plugin("event", "QUAKEML" if format_name == "QuakeML" else "SCML", "readFormat")(stream)
         origins = (_preferred(event.origins, event.preferred_origin_id) for event in events)
         return [_listed(event, origin) for event, origin in zip(events, origins, strict=True) if origin]
+
+
+def _quakeml(events: list[Any]) -> bytes:
+    from obspy import Catalog
+
+    plugin("event", "QUAKEML", "writeFormat")(Catalog(events), stream := io.BytesIO())
+    return stream.getvalue()
+
+
+def largest_event(quakeml: bytes) -> bytes | None:
+    """QuakeML of that event alone."""
+    with reading(Path("the list of events"), "QuakeML"):
+        events = list(plugin("event", "QUAKEML", "readFormat")(io.BytesIO(quakeml)))
+        if len(events) < 2:
+            return quakeml if events else None
+        return _quakeml([max(events, key=lambda e: max((m.mag or -9 for m in e.magnitudes), default=-9))])
+
+
+def event_quakeml(origin: Origin) -> bytes:
+    from obspy.core import event
+
+    where = {"latitude": origin.latitude_deg, "longitude": origin.longitude_deg, "depth": origin.depth_m}
+    magnitudes = [] if origin.magnitude is None else [event.Magnitude(mag=origin.magnitude)]
+    return _quakeml([event.Event(origins=[event.Origin(time=origin.time, **where)], magnitudes=magnitudes)])

@@ -91,7 +91,12 @@ def _record(trace: Any, format_name: str, path: Path, notes: tuple[str, ...]) ->
 
 
 def read(
-    path: Path, format_name: str, *, headers_only: bool, between: tuple[datetime, datetime] | None
+    path: Path,
+    format_name: str,
+    *,
+    headers_only: bool,
+    between: tuple[datetime, datetime] | None,
+    only: str | None,
 ) -> list[Record]:
     from obspy import UTCDateTime
 
@@ -99,6 +104,8 @@ def read(
     is_cut = format_name == "MSEED" and between is not None
     if is_cut and between:  # Spares unpacking the rest of a day's file.
         options |= {"starttime": UTCDateTime(between[0]), "endtime": UTCDateTime(between[1])}
+        if only and re.fullmatch(r"\w*\.\w+\.\w*\.\w+", only) and "_" not in only:
+            options["sourcename"] = "*." + only.rpartition(".")[2]
     with reading(path, "miniSEED" if format_name == "MSEED" else format_name) as caught:
         stream = plugin("waveform", format_name, "readFormat")(str(path), **options)
         damaged = any(_DAMAGE.search(str(warning.message)) for warning in caught)

@@ -3,11 +3,13 @@
 import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import cache
 from importlib.metadata import entry_points
 from pathlib import Path
+
+import numpy as np
 
 from asperity.engine import limits
 from asperity.engine.errors import InputError, blaming
@@ -54,9 +56,16 @@ def is_named_like_waveforms(path: Path) -> bool:
 
 
 def read_pieces(
-    path: Path, *, headers_only: bool = False, between: tuple[datetime, datetime] | None = None
+    path: Path,
+    *,
+    headers_only: bool = False,
+    between: tuple[datetime, datetime] | None = None,
+    only: str | None = None,
 ) -> list[Record]:
-    """Each unbroken run of samples in a file. With `headers_only`, only the samples' count is right."""
+    """Each unbroken run of samples in a file, or those of the channel `only`.
+
+    With `headers_only`, nothing is right of the samples but their count.
+    """
     found = _format_of(path)
     if found is None:
         raise InputError(
@@ -71,14 +80,17 @@ def read_pieces(
     if isinstance(found, Reader):
         pieces = found.read(path)
     else:
-        pieces = obspy_formats.read(path, found, headers_only=headers_only, between=between)
+        pieces = obspy_formats.read(path, found, headers_only=headers_only, between=between, only=only)
+    pieces = [piece for piece in pieces if only in (None, piece.id)]
+    if headers_only:
+        return [replace(piece, samples=np.broadcast_to(0.0, len(piece.samples))) for piece in pieces]
     if between is None:
         return pieces
     return [part for piece in pieces if (part := piece.between(*between))]
 
 
-def join_channels(pieces: Iterable[Record]) -> list[Record]:
-    """One record for each id and sampling rate, by id and then from the fastest rate to the slowest."""
+def channel_groups(pieces: Iterable[Record]) -> list[list[Record]]:
+    """A group for each id and sampling rate, by id and then from the fastest rate to the slowest."""
     groups: dict[str, list[list[Record]]] = defaultdict(list)
     for piece in pieces:
         alike = (g for g in groups[piece.id] if same_rate(g[0], piece) and g[0].unit == piece.unit)
@@ -86,8 +98,11 @@ def join_channels(pieces: Iterable[Record]) -> list[Record]:
             groups[piece.id].append([piece])
         else:
             group.append(piece)
-    records = (join(group) for same_id in groups.values() for group in same_id)
-    return sorted(records, key=lambda record: (record.id, record.dt_s))
+    return sorted((g for same_id in groups.values() for g in same_id), key=lambda g: (g[0].id, g[0].dt_s))
+
+
+def join_channels(pieces: Iterable[Record]) -> list[Record]:
+    return [join(group) for group in channel_groups(pieces)]
 
 
 def read_records(files: Iterable[Path], between: tuple[datetime, datetime] | None = None) -> list[Record]:

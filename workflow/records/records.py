@@ -13,7 +13,7 @@ from asperity.engine.errors import InputError
 from asperity.engine.progress import Progress, unwatched
 from asperity.engine.signal.correction import ground_velocity, sampling_for
 from asperity.engine.signal.faults import Fault
-from asperity.engine.signal.quality import find_faults
+from asperity.engine.signal.quality import are_counts, find_faults, without_padding
 from asperity.engine.signal.record import Record, sensor_of
 from asperity.engine.signal.response import Response
 from asperity.engine.signal.trace import Trace
@@ -76,10 +76,6 @@ class Records:
     """By id, the markers in the file's header (a, t0, t1...), in seconds after the origin."""
 
 
-def _are_whole(record: Record) -> bool:
-    return bool(record.gaps) or np.array_equal(record.samples, np.rint(record.samples))
-
-
 def unit_of(record: Record, response: Response | None, units: str | None) -> tuple[str, str]:
     """The unit of the samples, and what the user should know about that choice."""
     if units is not None and (record.unit is None or record.header.unit_is_nominal):
@@ -89,7 +85,7 @@ def unit_of(record: Record, response: Response | None, units: str | None) -> tup
     if not record.header.unit_is_nominal:
         overruled = units not in (None, record.unit)
         return record.unit, f"the file says {record.unit}, which overrules records.units" if overruled else ""
-    if response is not None and _are_whole(record):
+    if response is not None and are_counts(record.samples):
         return COUNTS, "the header says ground motion, but whole numbers with a response are taken as counts"
     if 0 < np.abs(record.samples).max() < 1:  # Quieter than any place on Earth.
         raise InputError(
@@ -100,9 +96,9 @@ def unit_of(record: Record, response: Response | None, units: str | None) -> tup
     return record.unit, f"read as {record.unit}, as the SAC header says; set records.units if that is wrong"
 
 
-def _trace_faults(record: Record, unit: str, time: datetime) -> tuple[Fault, ...]:
+def _trace_faults(record: Record, response: Response, unit: str, time: datetime) -> tuple[Fault, ...]:
     start_s = (record.start - time).total_seconds()
-    faults = [fault.shifted(start_s) for fault in find_faults(record)]
+    faults = [fault.shifted(start_s) for fault in find_faults(record, response)]
     if unit == COUNTS and 0 < np.ptp(record.samples) < 1:
         faults.insert(0, Fault("scale", "its samples are too small to be counts; set records.units"))
     return tuple(faults)
@@ -132,7 +128,7 @@ class _Preparation:
         if not versions:
             self.excluded.append(Exclusion(id, "no samples at the time of the event"))
             return None
-        record = versions[0]
+        record = without_padding(versions[0])
         if len(versions) > 1:
             self.remarks["given at several rates or in several units; the fastest is used"].append(id)
         self.notes += record.notes
@@ -164,7 +160,7 @@ class _Preparation:
         return [
             replace(
                 ground_velocity(record, response, time, station.distance_m / _FASTEST_M_S, sampling),
-                faults=_trace_faults(record, unit, time),
+                faults=_trace_faults(record, response, unit, time),
             )
             for record, response, unit in channels
         ]

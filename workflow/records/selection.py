@@ -34,7 +34,7 @@ class Selection:
 def _matters(fault: Fault, window: Span) -> bool:
     # Filters ring on after a jolt, but hardly after a gap that was bridged.
     lead_s = 0.0 if fault.kind in ("gap", "flat", "overlap") else window.length_s / 2
-    return fault.start_s < window.end_s and fault.end_s > window.start_s - lead_s
+    return not fault.is_minor and fault.start_s < window.end_s and fault.end_s > window.start_s - lead_s
 
 
 def unfit(trace: Trace, window: Span) -> str | None:

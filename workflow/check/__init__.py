@@ -1,0 +1,1 @@
+"""The health of stations, from raw files and without a study."""
