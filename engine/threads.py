@@ -5,9 +5,10 @@ process when two threads call it at once.
 """
 
 import os
-from collections.abc import Callable, Sequence
+import sys
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack
+from contextlib import ExitStack, contextmanager
 from functools import cache
 from typing import TypeVar
 
@@ -28,8 +29,16 @@ def thread_count() -> int:
 
 
 @cache
-def _native_pools() -> ThreadpoolController:
+def _native_pools(scipy_is_loaded: bool) -> ThreadpoolController:
+    """scipy brings a BLAS of its own, which a controller made before its import would miss."""
     return ThreadpoolController()
+
+
+@contextmanager
+def one_blas_thread() -> Iterator[None]:
+    """For many short products in a row: idle BLAS threads spin, and numpy's and scipy's fight each other."""
+    with _native_pools("scipy.linalg" in sys.modules).limit(limits=1, user_api="blas"):
+        yield
 
 
 def map_threads(
@@ -43,7 +52,7 @@ def map_threads(
     workers = min(threads or thread_count(), len(items))
     results: list[Result] = []
     with ExitStack() as stack:
-        stack.enter_context(_native_pools().limit(limits=1, user_api="blas"))
+        stack.enter_context(one_blas_thread())
         if workers > 1:
             pool = ThreadPoolExecutor(workers)
             stack.callback(pool.shutdown, cancel_futures=True)

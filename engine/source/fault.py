@@ -122,7 +122,7 @@ class Fault:
             raise InputError(
                 f"the fault rises {rise_m / 1e3:.3g} km above the "
                 + (f"surface of the rock, at {surface_m / 1e3:g} km depth" if surface_m else "surface"),
-                f"Set fault.hypocentre_down_km to {np.floor(room_m) / 1e3:g} or less, or reduce fault.width_km"
+                f"Reduce fault.width_km, or fault.hypocentre_down_km to {np.floor(room_m) / 1e3:g} or less"
                 if room_m > 0
                 else "Make the hypocentre deeper",
             )

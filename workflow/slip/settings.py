@@ -1,6 +1,6 @@
 """The [fault] and [slip] tables. A kind names them `fault` and `slip`, and may subclass them to add keys."""
 
-from asperity.workflow.settings import Section, setting
+from asperity.workflow.settings import InputPath, Section, setting
 
 
 class FaultSettings(Section):
@@ -48,6 +48,7 @@ class SlipSettings(Section):
     jackknife: bool = setting(False, "Check: repeat the inversion without each station in turn")
     checkerboard: bool = setting(False, "Check: invert the synthetics of a checkerboard")
     square_elements: int | None = setting(None, "Elements along the side of a checkerboard square", ge=1)
+    compare_with: InputPath | None = setting(None, "Check: an FSP file of another model of this earthquake")
 
 
 class SlipStudy(Section):

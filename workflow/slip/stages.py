@@ -7,9 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from asperity.engine.errors import InputError
+from asperity.engine.errors import InputError, blaming
 from asperity.engine.inversion.slip.checks import (
     Comparison,
+    compare_with_patches,
     recover_checkerboard,
     repeat_inversion,
     weights_without,
@@ -23,6 +24,7 @@ from asperity.engine.inversion.slip.solve import (
     invert_slip,
     scan_velocities,
 )
+from asperity.formats.fsp import read_fsp
 from asperity.workflow.slip.settings import SlipStudy
 from asperity.workflow.slip.setup import SlipSetup
 from asperity.workflow.snapshot import Snapshot
@@ -43,16 +45,17 @@ class SlipStages:
     solution: Stage[SlipSolution]
     repeats: Stage[list[Comparison]]
     checkerboard: Stage[Comparison]
+    published: Stage[Comparison]
 
     @property
     def all(self) -> tuple[Stage[Any], ...]:
         """For `Kind.stages`, after the setup."""
-        return self.scan, self.solution, self.repeats, self.checkerboard
+        return self.scan, self.solution, self.repeats, self.checkerboard, self.published
 
     def comparisons(self, snapshot: Snapshot[Any]) -> list[Comparison]:
         """Every check that is current."""
-        board = snapshot.optional(self.checkerboard)
-        return [*(snapshot.optional(self.repeats) or []), *([board] if board else [])]
+        singles = (snapshot.optional(self.checkerboard), snapshot.optional(self.published))
+        return [*(snapshot.optional(self.repeats) or []), *filter(None, singles)]
 
 
 def _judge_scan(context: Context[SlipStudy], scan: VelocityScan) -> None:
@@ -189,4 +192,19 @@ def slip_stages(setup: Stage[SlipSetup], variants: Stage[Variants] | None = None
             raise InputError("one square would cover the whole fault", "Reduce slip.square_elements")
         return recover_checkerboard(problem, context.result(slip), side, context.progress)
 
-    return SlipStages(setup, velocity_scan, slip, slip_repeats, checkerboard)
+    @stage(
+        "Comparing with another slip model",
+        settings=("slip.compare_with",),
+        needs=(setup, slip),
+        applies=when(lambda s: s.slip.compare_with),
+    )
+    def published_slip(context: Context[Any]) -> Comparison:
+        path, origin = context.settings.slip.compare_with, context.result(setup).origin
+        other = read_fsp(path)
+        with blaming(path):
+            centres_m = other.centres_ned_m(origin or other.epicentre)
+            return compare_with_patches(
+                context.result(slip).model, path.name, centres_m, other.sizes_m, other.slips_m
+            )
+
+    return SlipStages(setup, velocity_scan, slip, slip_repeats, checkerboard, published_slip)

@@ -7,6 +7,7 @@ import numpy as np
 from scipy import fft
 
 from asperity.engine.arrays import Floats
+from asperity.engine.errors import InputError
 from asperity.engine.inversion.slip.model import SlipModel
 from asperity.engine.inversion.slip.problem import SlipProblem
 from asperity.engine.inversion.slip.solve import SlipSolution, Solver
@@ -22,6 +23,7 @@ class Comparison:
     reference: SlipModel
     model: SlipModel
     variance_reduction: float
+    """NaN for a model that was not fitted here."""
 
     @property
     def correlation(self) -> float:
@@ -56,12 +58,42 @@ def repeat_inversion(
 
     A variant has the same fault and time windows, and other weights (`SlipProblem.reweighted`) or records.
     """
-    model, comparisons = solution.model, []
+    model, comparisons, solver = solution.model, [], None
     for index, (label, problem) in enumerate(variants.items()):
-        step = portion(progress, index, len(variants))
-        trial = Solver(problem, model.rupture_velocity_m_s).solve(solution.smoothing, model, step)
+        solver = Solver(problem, model.rupture_velocity_m_s, spent=solver)
+        trial = solver.solve(solution.smoothing, model, portion(progress, index, len(variants)))
         comparisons.append(Comparison(label, model, trial.model, 1 - trial.misfit))
     return comparisons
+
+
+def compare_with_patches(
+    model: SlipModel, label: str, centres_ned_m: Floats, sizes_m: Floats, slips_m: Floats
+) -> Comparison:
+    """Compare with someone else's model, whose patches are projected onto this fault.
+
+    `sizes_m` is (patch, 2), length and width. Slip is averaged by area, and what misses the fault is lost.
+    """
+    fault = model.fault
+    offsets_m = centres_ned_m - fault.position_ned_m(0.0, 0.0)
+
+    def overlaps(direction: Floats, patch_sizes_m: Floats, centres_m: Floats, size_m: float) -> Floats:
+        """(patch, row or column): the share of each that a patch covers."""
+        apart_m, halves_m = np.subtract.outer(offsets_m @ direction, centres_m), patch_sizes_m[:, None] / 2
+        shared_m = np.minimum(apart_m + halves_m, size_m / 2) - np.maximum(apart_m - halves_m, -size_m / 2)
+        return np.asarray(np.maximum(shared_m, 0) / size_m)
+
+    along = overlaps(fault.plane.along_strike, sizes_m[:, 0], fault.along_m, fault.element_length_m)
+    down = overlaps(fault.plane.down_dip, sizes_m[:, 1], fault.down_dip_m, fault.element_width_m)
+    moments_nm = ((down.T * slips_m) @ along).ravel() * model.rigidity_pa * fault.element_area_m2
+    if not moments_nm.any():
+        raise InputError("none of its slip lies on this fault", "Check that it is a model of this earthquake")
+    other = replace(
+        model,
+        time_windows=replace(model.time_windows, count=1),
+        rakes_deg=(fault.plane.rake_deg,),
+        moments_nm=moments_nm[None, :, None],
+    )
+    return Comparison(label, model, other, np.nan)
 
 
 def checkerboard_model(model: SlipModel, square_elements: int) -> SlipModel:

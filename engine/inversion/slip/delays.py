@@ -52,7 +52,7 @@ def _gather(
 def gather(responses: Floats, ticks: Indices, pieces: Indices, weights: Floats, rows: Floats) -> Floats:
     """Fill `rows` (element × rake, sample) with pieces of the responses (element, rake, channel, sample).
 
-    `ticks` (element, channel) delays them. A piece is a channel, a first sample and a count, and has a weight.
+    `ticks` (element, channel) delays them. A piece is a channel, a first sample and a count.
     """
     _gather(responses, ticks, pieces, weights, _taps(), rows)
     return rows

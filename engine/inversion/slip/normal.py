@@ -10,8 +10,10 @@ from asperity.engine.errors import InputError
 from asperity.engine.inversion.slip.delays import gather
 from asperity.engine.inversion.slip.problem import SlipProblem
 from asperity.engine.progress import Progress, unwatched
+from asperity.engine.threads import map_threads
 
-_BLOCK_BYTES = 128e6
+_BLOCK_BYTES = 30e6
+_TILE = 512
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,18 +21,37 @@ class NormalEquations:
     """Scaled so that the records have unit energy and the matrix has a mean diagonal of one."""
 
     matrix: Floats
-    """Only the upper triangle is filled."""
+    """Only the upper triangle counts."""
     right_side: Floats
     unit_nm: float
     """The moment that an unknown of one stands for."""
 
+    def times(self, x: Floats) -> Floats:
+        return np.asarray(blas.dsymv(1.0, self.matrix.T, x, lower=True))
+
+    def rows(self, indices: Indices) -> Floats:
+        """Whole rows, put together from the upper triangle."""
+        rows = self.matrix[indices]
+        for row, index in zip(rows, indices, strict=True):
+            row[:index] = self.matrix[:index, index]
+        return rows
+
 
 def _rows(problem: SlipProblem, ticks: Indices, pieces: Indices, weights: Floats) -> Floats:
-    """(time window, element × rake, sample): a part of Aᵀ."""
+    """(unknown, sample): some columns of Aᵀ."""
     rows = np.empty((len(ticks), problem.shape[1] * problem.shape[2], pieces[:, 2].sum()))
-    for window_ticks, window_rows in zip(ticks, rows, strict=True):
-        gather(problem.responses, window_ticks, pieces, weights, window_rows)
-    return rows
+    map_threads(lambda k: gather(problem.responses, ticks[k], pieces, weights, rows[k]), range(len(ticks)))
+    return rows.reshape(-1, rows.shape[-1])
+
+
+def _add_products(matrix: Floats, rows: Floats, count: int) -> None:
+    """Add the upper triangle of `rows` `rows`ᵀ to the first `count` rows of the matrix."""
+
+    def add(start: int) -> None:
+        stop = min(start + _TILE, len(rows))
+        matrix[: min(stop, count), start:stop] += rows[: min(stop, count)] @ rows[start:stop].T
+
+    map_threads(add, range(0, len(rows), _TILE))
 
 
 def _slide(problem: SlipProblem, ticks: Indices, pieces: Indices, weights: Floats, matrix: Floats) -> None:
@@ -39,21 +60,25 @@ def _slide(problem: SlipProblem, ticks: Indices, pieces: Indices, weights: Float
     Delaying two responses by one more time window changes their product only by the samples that enter
     at the start of each record window and those that leave at its end.
     """
-    step, size = problem.spacing_samples or 0, problem.shape[1] * problem.shape[2]
-    channels, _, lengths = pieces.T
+    size, (channels, _, lengths) = problem.shape[1] * problem.shape[2], pieces.T
     starts = np.concatenate([np.zeros_like(lengths), lengths])
-    edges = np.column_stack([np.tile(channels, 2), starts, np.full_like(starts, step)])
-    rows = _rows(problem, ticks[1:], edges, np.tile(weights, 2)).reshape(len(matrix) - size, -1)
-    signs = np.repeat([1.0, -1.0], rows.shape[1] // 2)
-    for start in range(size, len(matrix), size):
-        block = matrix[start : start + size, start:]
-        np.matmul(rows[start - size : start] * signs, rows[start - size :].T, out=block)
-        block += matrix[start - size : start, start - size : -size]
+    edges = np.column_stack([np.tile(channels, 2), starts, np.full_like(starts, problem.spacing_samples)])
+    rows = _rows(problem, ticks[1:], edges, np.tile(weights, 2))
+    signed = rows * np.repeat([1.0, -1.0], rows.shape[1] // 2)
+
+    def fill(lag: int) -> None:
+        for top in range(0, len(rows) - lag, size):
+            before, beside = slice(top, top + size), slice(top + lag, top + lag + size)
+            block = matrix[size:, size:][before, beside]
+            np.add(matrix[before, beside], signed[before] @ rows[beside].T, out=block)
+
+    map_threads(fill, range(0, len(rows), size))
 
 
 def build_normal_equations(
-    problem: SlipProblem, velocity_m_s: float, progress: Progress = unwatched
+    problem: SlipProblem, velocity_m_s: float, progress: Progress = unwatched, room: Floats | None = None
 ) -> NormalEquations:
+    """`room`, a matrix that is no longer needed, is overwritten: fresh memory is slow to touch."""
     windows, ticks, unknowns = problem.windows, problem.ticks(velocity_m_s), problem.unknown_count
     used = np.flatnonzero((windows.weights != 0) & (windows.lengths > 0))
     energy = float(windows.weights**2 @ windows.energy(windows.samples))
@@ -61,32 +86,31 @@ def build_normal_equations(
         raise InputError("no record with a signal is left to fit", "Use more stations, or move the windows")
     pieces = np.column_stack([used, np.zeros_like(used), windows.lengths[used]]).astype(np.int64)
     weights = windows.weights[used] / np.sqrt(energy)
-    count, size, samples = len(ticks), unknowns // len(ticks), int(pieces[:, 2].sum())
-    step = problem.spacing_samples
-    sliding = step is not None and count > 2 and 2 / count + 2 * step * used.size / samples < 1
+    count, samples, step = len(ticks), int(pieces[:, 2].sum()), problem.spacing_samples
+    sliding = step is not None and 2 / count + 2 * step * used.size / samples < 1
+    summed = unknowns // count if sliding else unknowns
 
-    matrix, right_side = np.zeros((unknowns, unknowns)), np.zeros(unknowns)
+    matrix = np.zeros((unknowns, unknowns)) if room is None else room
+    matrix[:summed] = 0
+    right_side, trace = np.zeros(unknowns), 0.0
     blocks = np.array_split(
         np.arange(used.size), min(int(8 * unknowns * samples / _BLOCK_BYTES) + 1, used.size)
     )
     for index, block in enumerate(blocks):
-        rows = _rows(problem, ticks, pieces[block], weights[block]).reshape(unknowns, -1)
-        records = weights[block, None] * windows.samples[used[block]]
-        right_side += rows @ records[windows.inside[used[block]]]
-        if sliding:
-            matrix[:size] += rows[:size] @ rows.T
-        else:
-            blas.dsyrk(1.0, rows.T, 1.0, matrix.T, trans=True, lower=True, overwrite_c=True)
+        rows = _rows(problem, ticks, pieces[block], weights[block])
+        right_side += (
+            rows @ (weights[block, None] * windows.samples[used[block]])[windows.inside[used[block]]]
+        )
+        trace += np.vdot(rows, rows)
+        _add_products(matrix, rows, summed)
         progress((index + 1) / len(blocks))
-    if sliding:
-        _slide(problem, ticks, pieces, weights, matrix)
-
-    mean_diagonal = np.trace(matrix) / unknowns
-    if not mean_diagonal > 0:
+    if not trace > 0:
         raise InputError(
             "no wave from the fault arrives within the record windows",
             "Check the origin time and the windows",
         )
-    for start in range(0, unknowns, size):
-        matrix[start : start + size, start:] /= mean_diagonal
-    return NormalEquations(matrix, right_side / np.sqrt(mean_diagonal), float(mean_diagonal**-0.5))
+    unit_nm = float(np.sqrt(unknowns / trace))
+    matrix[:summed] *= unit_nm**2
+    if sliding:
+        _slide(problem, ticks, pieces, weights * unit_nm, matrix)
+    return NormalEquations(matrix, right_side * unit_nm, unit_nm)

@@ -8,14 +8,11 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy import fft, linalg, sparse
+from scipy import fft, sparse
 
-from asperity.engine.arrays import Floats
+from asperity.engine.arrays import Floats, Floats32
 from asperity.engine.inversion.slip.problem import SlipProblem
 from asperity.engine.inversion.windows import WaveformFit
-
-_NEGLIGIBLE = 1e-7
-"""Of the normal matrix's mean diagonal: directions that the records see less than this are left out."""
 
 
 @dataclass(frozen=True)
@@ -32,48 +29,45 @@ class Roughness:
         return cls((count, *problem.fault.shape, rakes), (0, 1, 2) if in_time else (1, 2))
 
     @cached_property
-    def operator(self) -> sparse.csr_array:
-        """L, scaled so that LᵀL has a mean diagonal of one: a smoothing of 1 weighs it like the records."""
-        unknowns = int(np.prod(self.shape))
-        total = sparse.csr_array((unknowns, unknowns))
-        for axis in self.axes:
-            size = self.shape[axis]
-            second = 2 * sparse.eye_array(size) - sparse.eye_array(size + 1).tocsr()[1:, :-1]
-            second -= sparse.eye_array(size + 1).tocsr()[:-1, 1:]
-            before, after = (int(np.prod(part)) for part in (self.shape[:axis], self.shape[axis + 1 :]))
-            total += sparse.kron(sparse.kron(sparse.eye_array(before), second), sparse.eye_array(after))
-        return sparse.csr_array(total / np.sqrt(np.sum(total.data**2) / unknowns))
+    def matrix(self) -> sparse.csr_array:
+        """LᵀL, scaled to a mean diagonal of one, so that a smoothing of 1 weighs it like the records."""
+        numbers = np.arange(np.prod(self.shape)).reshape(self.shape)
+        before = np.concatenate([np.delete(numbers, -1, axis).ravel() for axis in self.axes])
+        after = np.concatenate([np.delete(numbers, 0, axis).ravel() for axis in self.axes])
+        neighbours = sparse.csr_array((np.ones(before.size), (before, after)), (numbers.size, numbers.size))
+        second = 2 * len(self.axes) * sparse.eye_array(numbers.size) - neighbours - neighbours.T
+        squared = sparse.csr_array(second @ second)
+        return squared / squared.diagonal().mean()
 
     @cached_property
-    def matrix(self) -> sparse.csr_array:
-        """LᵀL."""
-        return sparse.csr_array(self.operator.T @ self.operator)
-
-    @property
     def eigenvalues(self) -> Floats:
-        """Of L, whose eigenvectors are the sines of the first discrete sine transform."""
+        """Of `matrix`, whose eigenvectors are products of sines: see `to_sines`."""
         values = np.zeros(self.shape)
         for axis in self.axes:
             size = self.shape[axis]
             along = 2 - 2 * np.cos(np.pi * np.arange(1, size + 1) / (size + 1))
             values += along.reshape([-1 if other == axis else 1 for other in range(4)])
-        return np.asarray(values / np.sqrt(np.mean(values**2)))
+        return np.asarray(values**2 / np.mean(values**2)).ravel()
 
+    @cached_property
+    def _sines(self) -> tuple[Floats32, Floats32, Floats32]:
+        """The transform over time windows, over rows, and over columns and rakes together."""
+        in_time, down, along, rakes = (
+            fft.dst(np.eye(size), 1, norm="ortho") if axis in self.axes else np.eye(size)
+            for axis, size in enumerate(self.shape)
+        )
+        return in_time.astype(np.float32), down.astype(np.float32), np.kron(along, rakes).astype(np.float32)
 
-def resolving_powers(normal_matrix: Floats, roughness: Roughness) -> Floats:
-    """The eigenvalues λ of AᵀA relative to LᵀL, so that log |AᵀA + β LᵀL| = Σ log (λ + β) + a constant.
+    def to_sines(self, values: Floats32) -> Floats32:
+        """The sine transform of (..., unknown), which is its own inverse.
 
-    Records in a narrow band constrain far fewer directions than there are unknowns, so a pivoted Cholesky
-    factor of low rank stands in for A.
-    """
-    factor, pivots, rank, _ = linalg.lapack.dpstrf(normal_matrix.T, tol=_NEGLIGIBLE, lower=True)
-    rows, order, eigenvalues = factor.T[:rank], np.argsort(pivots), roughness.eigenvalues
-    for index, row in enumerate(rows):
-        row[:index] = 0
-        sines = fft.dstn(row[order].reshape(roughness.shape), 1, axes=roughness.axes, norm="ortho")
-        row[:] = (sines / eigenvalues).ravel()
-    products = linalg.blas.dsyrk(1.0, rows.T, trans=True, lower=True)
-    return np.asarray(np.maximum(linalg.eigvalsh(products, overwrite_a=True, check_finite=False), 0))
+        The axes are so short that matrix products are quicker than an FFT.
+        """
+        in_time, down, along = self._sines
+        turned = down @ (values.reshape(-1, len(along)) @ along).reshape(-1, len(down), len(along))
+        if 0 in self.axes:
+            turned = in_time @ turned.reshape(-1, len(in_time), len(down) * len(along))
+        return turned.reshape(values.shape)
 
 
 def independent_samples(fit: WaveformFit) -> float:
@@ -89,9 +83,9 @@ def independent_samples(fit: WaveformFit) -> float:
     return count / float(np.sum((correlation / correlation[0]) ** 2)) if correlation[0] > 0 else count
 
 
-def abic(objective: float, smoothing: float, powers: Floats, samples: float) -> float:
-    """N log s + log |AᵀA + β LᵀL| - log |β LᵀL|, after Yabuki and Matsu'ura (1992).
+def abic(objective: float, log_determinant_ratio: float, samples: float) -> float:
+    """N log s + log (|AᵀA + β LᵀL| / |β LᵀL|), after Yabuki and Matsu'ura (1992).
 
     s is the least misfit plus β times roughness, and N the number of independent samples.
     """
-    return float(samples * np.log(max(objective, 1e-15)) + np.sum(np.log1p(powers / smoothing)))
+    return float(samples * np.log(max(objective, 1e-15)) + log_determinant_ratio)

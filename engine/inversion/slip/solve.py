@@ -4,21 +4,25 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import blas
 
 from asperity.engine.arrays import Floats
 from asperity.engine.errors import InputError
 from asperity.engine.inversion.slip.model import SlipModel
-from asperity.engine.inversion.slip.nonnegative import solve_nonnegative
+from asperity.engine.inversion.slip.nonnegative import finish_exactly
 from asperity.engine.inversion.slip.normal import NormalEquations, build_normal_equations
 from asperity.engine.inversion.slip.problem import SlipProblem
-from asperity.engine.inversion.slip.smoothing import Roughness, abic, independent_samples, resolving_powers
+from asperity.engine.inversion.slip.smoothing import Roughness, abic, independent_samples
+from asperity.engine.inversion.slip.splitting import LowRankFactor, split
 from asperity.engine.inversion.windows import WaveformFit
 from asperity.engine.progress import Progress, portion, unwatched
+from asperity.engine.threads import one_blas_thread
 
 SMOOTHINGS = (0.001, 0.003, 0.01, 0.03, 0.1, 0.3, 1.0, 3.0, 10.0, 30.0, 100.0, 300.0, 1000.0)
 """Those that ABIC chooses from."""
 _FIRST_TRIED = SMOOTHINGS.index(1.0)
+_FINAL_TOLERANCE = 1e-7
+_TRIAL_TOLERANCE = 1e-3
+"""A proven bound on the objective of models that are only compared; the real error is far smaller."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,41 +84,68 @@ class SlipSolution:
 class Solver:
     """One set of normal equations, solved for any smoothing."""
 
-    def __init__(self, problem: SlipProblem, velocity_m_s: float, progress: Progress = unwatched) -> None:
+    @one_blas_thread()
+    def __init__(
+        self,
+        problem: SlipProblem,
+        velocity_m_s: float,
+        progress: Progress = unwatched,
+        spent: "Solver | None" = None,
+    ) -> None:
+        """A `spent` solver with as many unknowns gives up its memory, and cannot be used again."""
         self._problem, self._velocity_m_s = problem, velocity_m_s
-        self._roughness = Roughness.of(problem)
-        self._equations: NormalEquations = build_normal_equations(problem, velocity_m_s, progress)
+        self._roughness: Roughness = spent._roughness if spent else Roughness.of(problem)
+        room = spent._equations.matrix if spent else None
+        self._equations: NormalEquations = build_normal_equations(problem, velocity_m_s, progress, room)
+        self._factor = LowRankFactor(self._equations, self._roughness)
 
-    def solve(self, smoothing: float, start: SlipModel | None, progress: Progress = unwatched) -> Trial:
-        """`start`, a model like the answer, saves time and changes nothing."""
+    @one_blas_thread()
+    def solve(
+        self,
+        smoothing: float,
+        start: SlipModel | None,
+        progress: Progress = unwatched,
+        tolerance: float = _FINAL_TOLERANCE,
+    ) -> Trial:
+        """The objective comes within `tolerance`, relative, of its minimum. A `start` only saves time."""
         equations, penalty = self._equations, self._roughness.matrix
-        guess = None if start is None else start.moments_nm.ravel() / equations.unit_nm
-        x = solve_nonnegative(equations.matrix, smoothing * penalty, equations.right_side, guess, progress)
+        x = (
+            np.zeros_like(equations.right_side)
+            if start is None
+            else start.moments_nm.ravel() / equations.unit_nm
+        )
+        x, proven = split(equations, self._roughness, self._factor, smoothing, x, tolerance, progress)
+        if not proven:
+            x = finish_exactly(equations, smoothing * penalty, x, progress)
         if not x.any():
             raise InputError(
                 "no slip in the direction of the rake fits the records",
                 "Check the fault's strike, dip and rake, and the records' polarity and timing",
             )
-        misfit = 1 + x @ (blas.dsymv(1.0, equations.matrix.T, x, lower=True) - 2 * equations.right_side)
+        misfit = 1 + x @ (equations.times(x) - 2 * equations.right_side)
         model = self._problem.model(x * equations.unit_nm, self._velocity_m_s)
         return Trial(model, smoothing, max(float(misfit), 0.0), float(x @ (penalty @ x)))
 
     def fit(self, model: SlipModel) -> WaveformFit:
         return WaveformFit(self._problem.windows, self._problem.synthetics(model))
 
+    @one_blas_thread()
     def smoothing_curve(self, start: SlipModel | None, progress: Progress = unwatched) -> SmoothingCurve:
         """Walk along `SMOOTHINGS`, each solution starting from its neighbour, until ABIC has a minimum."""
-        powers = resolving_powers(self._equations.matrix, self._roughness)
         trials: dict[int, Trial] = {}
+        ratios: dict[int, float] = {}
 
         def visit(index: int, start: SlipModel | None) -> None:
-            done = len(trials)
-            trials[index] = self.solve(SMOOTHINGS[index], start, lambda f: progress(1 - 0.75 ** (done + f)))
+            done, smoothing = len(trials), SMOOTHINGS[index]
+            trials[index] = self.solve(
+                smoothing, start, lambda f: progress(1 - 0.75 ** (done + f)), _TRIAL_TOLERANCE
+            )
+            ratios[index] = self._factor.log_determinant_ratio(smoothing)
 
         visit(_FIRST_TRIED, start)
         samples = independent_samples(self.fit(trials[_FIRST_TRIED].model))
         while True:
-            scores = {i: abic(trials[i].objective, SMOOTHINGS[i], powers, samples) for i in sorted(trials)}
+            scores = {i: abic(trials[i].objective, ratios[i], samples) for i in sorted(trials)}
             best = min(scores, key=scores.__getitem__)
             untried = [i for i in (best + 1, best - 1) if 0 <= i < len(SMOOTHINGS) and i not in trials]
             if not untried:
@@ -138,7 +169,7 @@ def invert_slip(
     solver, solving = Solver(problem, velocity_m_s, portion(progress, 0, 5)), _after(progress, 0.2)
     if smoothing is None:
         curve = solver.smoothing_curve(start, solving)
-        trial = curve.best
+        trial = solver.solve(curve.best.smoothing, curve.best.model)
     else:
         curve, trial = None, solver.solve(smoothing, start, solving)
     return SlipSolution(trial.model, solver.fit(trial.model), trial.smoothing, trial.objective, curve)
@@ -161,13 +192,15 @@ def scan_velocities(
     speeds = sorted(set(velocities_m_s))
     middle = len(speeds) // 2
     trials: dict[int, Trial] = {}
+    solver = None
     for done, index in enumerate([*range(middle, len(speeds)), *range(middle - 1, -1, -1)]):
-        solver, step = Solver(problem, speeds[index]), portion(progress, done, len(speeds))
+        solver, step = Solver(problem, speeds[index], spent=solver), portion(progress, done, len(speeds))
         neighbour = trials.get(index - 1) or trials.get(index + 1)
         if smoothing is None:
             trials[index] = solver.smoothing_curve(None, step).best
             smoothing = trials[index].smoothing
         else:
-            trials[index] = solver.solve(smoothing, neighbour.model if neighbour else None, step)
-        del solver  # Its matrix must go before the next is built.
+            trials[index] = solver.solve(
+                smoothing, neighbour.model if neighbour else None, step, _TRIAL_TOLERANCE
+            )
     return VelocityScan(tuple(trials[index] for index in range(len(speeds))))
