@@ -1,0 +1,1 @@
+"""What regional and teleseismic studies share: point-source settings, steering and results."""
