@@ -65,7 +65,7 @@ def _chosen(file: Path, time: datetime | None, headers: Callable[[], Sequence[Re
     return recorded[0]
 
 
-def _agreed(headers: Sequence[Record], key: str) -> Any:
+def agreed(headers: Sequence[Record], key: str) -> Any:
     """The value that most headers give. Writers that know no origin time leave each file's own start."""
     values = [value for record in headers if (value := _values(record.header.event).get(key)) is not None]
     if not values:
@@ -91,7 +91,7 @@ def find_event(given: OriginSettings, file: Path | None, records: Sequence[Path]
         if (
             key not in found
             and getattr(given, key) is None
-            and (value := _agreed(headers(), key)) is not None
+            and (value := agreed(headers(), key)) is not None
         ):
             found[key], sources[key] = value, "the records' headers"
     values = found | {key: value for key, value in given if value is not None}
