@@ -91,6 +91,15 @@ def take_in(kind: Kind[Any], inputs: Sequence[Path], progress: Progress = unwatc
     return Intake(changes | adoption.changes, taken, notes + adoption.notes)
 
 
+def check_free(folder: Path) -> Path:
+    folder = absolute(folder)
+    if (folder / study_file.FILE_NAME).exists():
+        raise InputError("a study is already here", "Choose another folder, or open this one", file=folder)
+    if folder.is_file():
+        raise InputError("this is a file", "Name a folder for the study, before the input files", file=folder)
+    return folder
+
+
 def create_study(
     kind_name: str,
     folder: Path,
@@ -98,10 +107,8 @@ def create_study(
     changes: Mapping[str, Any] | None = None,
     progress: Progress = unwatched,
 ) -> tuple[Study, Intake]:
-    kind, folder = load_kind(kind_name), absolute(folder)
+    kind, folder = load_kind(kind_name), check_free(folder)
     file = folder / study_file.FILE_NAME
-    if file.exists():
-        raise InputError("a study is already here", "Choose another folder, or open this one", file=folder)
     intake = take_in(kind, inputs, progress)
     is_new = not folder.exists()
     write_text(file, study_file.template(kind.name, kind.settings, folder))

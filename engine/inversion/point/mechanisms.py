@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from asperity.engine.arrays import Floats
 from asperity.engine.source.tensor import MomentTensor, NodalPlane, as_components, as_matrices
@@ -31,11 +32,11 @@ _MOST_ITERATIONS = 60
 
 def explained_energy(grams: Floats, projections: Floats, tensors: Floats) -> Floats:
     """By how much a tensor lowers the misfit: 2 m·b - m·G·m."""
-    return np.asarray(np.einsum("...i,...i", tensors, 2 * projections - _times(grams, tensors)))
+    return np.asarray(np.einsum("...i,...i", tensors, 2.0 * projections - _times(grams, tensors)))
 
 
-def _times(matrices: Floats, vectors: Floats) -> Floats:
-    return np.asarray(np.einsum("...ij,...j->...i", matrices, vectors))
+def _times(matrices: ArrayLike, vectors: Floats) -> Floats:
+    return np.asarray(np.einsum("...ij,...j->...i", np.asarray(matrices), vectors))
 
 
 def best_positive_multiple(grams: Floats, projections: Floats, tensors: Floats) -> Floats:

@@ -39,7 +39,7 @@ class CorrelationMap:
 
     @cached_property
     def correlation(self) -> Floats:
-        return np.sqrt(self.explained.clip(0, 1))
+        return np.asarray(np.sqrt(self.explained.clip(0, 1)))
 
     @cached_property
     def dc_percent(self) -> Floats:

@@ -1,0 +1,71 @@
+"""The app itself, which only leads from screen to screen."""
+
+from collections.abc import Iterable, Sequence
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from rich.segment import Segment
+from textual.app import App, SystemCommand
+from textual.color import Color
+from textual.filter import LineFilter
+from textual.screen import Screen
+
+from asperity.tui.app.home import Home
+from asperity.tui.app.recent import remember_study
+from asperity.tui.app.study_screen import StudyScreen
+from asperity.tui.app.view_screen import ViewScreen
+from asperity.tui.plots.look import LOOK, displayable
+from asperity.tui.views.pages import Layout, load_layout
+from asperity.tui.views.view import View
+from asperity.workflow.study import Study
+
+
+class _AsciiFilter(LineFilter):
+    """For the borders and scroll bars that Textual draws itself."""
+
+    def apply(self, segments: list[Segment], background: Color) -> list[Segment]:
+        return [Segment(displayable(text), style, control) for text, style, control in segments]
+
+
+class AsperityApp(App[None]):
+    TITLE = "Asperity"
+    CSS_PATH = "app.tcss"
+
+    def __init__(self, study: Path | None = None, *, run: bool = False, view: View | None = None) -> None:
+        """Starts at a study, at a view of its own, or else at the home screen."""
+        super().__init__(ansi_color=True)
+        self.theme, self.animation_level = "ansi-dark", "none"
+        self._first_study, self._run_at_once = study, run
+        self._first_view, self._ascii_filter = view, _AsciiFilter()
+
+    def get_line_filters(self) -> Sequence[LineFilter]:
+        return [*super().get_line_filters(), *([self._ascii_filter] if LOOK.ascii else [])]
+
+    async def on_mount(self) -> None:
+        await self.push_screen(ViewScreen(self._first_view or Home(self.open_study, self.show_view)))
+        if self._first_study is not None:
+            self.open_study(self._first_study, self._run_at_once)
+
+    def show_view(self, view: View) -> None:
+        self.push_screen(ViewScreen(view))
+
+    def open_study(self, folder: Path, run: bool = False) -> None:
+        def load() -> tuple[Study, Layout]:
+            study = Study(folder)
+            return study, load_layout(study.kind.name)
+
+        def show(loaded: tuple[Study, Layout]) -> None:
+            self.push_screen(StudyScreen(*loaded, run=run))
+            remember_study(loaded[0].folder)
+
+        screen = next(screen for screen in reversed(self.screen_stack) if isinstance(screen, ViewScreen))
+        screen.background(f"Opening {folder.name}", load, show)
+
+    def get_system_commands(self, screen: Screen[Any]) -> Iterable[SystemCommand]:
+        if isinstance(screen, ViewScreen):
+            for action in screen.actions():
+                step = None if None in action.key.steps.values() else 1
+                yield SystemCommand(
+                    f"{action.name} ({action.key.label})", action.help, partial(screen.perform, action, step)
+                )

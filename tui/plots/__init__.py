@@ -1,0 +1,1 @@
+"""Pictures for the terminal. Each is a rich renderable, so screens and `asperity show` share them."""
