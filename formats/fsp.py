@@ -133,20 +133,20 @@ def _rise_times_s(model: SlipModel) -> Floats:
 
 
 def _subfault_lines(model: SlipModel, origin: Origin) -> list[str]:
-    fault, rise_s = model.fault, _rise_times_s(model)
-    pulse_slips_m = model.pulse_moments_nm / (model.rigidity_pa * fault.element_area_m2)
-    columns = np.column_stack([model.slip_m, model.element_rakes_deg, model.front_times_s, rise_s])
-    lines = []
-    for element, (north_m, east_m, depth_m) in enumerate(fault.points.ned_m):
-        place = place_at(origin, north_m, east_m)
-        slip_m, rake_deg, front_s, own_rise_s = columns[element]
-        lines.append(
-            f"{place.latitude_deg:11.6f} {place.longitude_deg:11.6f} {east_m / 1e3:10.4f} {north_m / 1e3:10.4f} "
-            f"{depth_m / 1e3:9.4f} {slip_m:10.6f} {rake_deg:7.2f} {front_s:9.4f} {own_rise_s:8.4f} "
-            f"{model.element_moments_nm[element]:.4e} "
-            + " ".join(f"{pulse_m:9.6f}" for pulse_m in pulse_slips_m[:, element])
-        )
-    return lines
+    positions_m = model.fault.points.ned_m
+    places = [place_at(origin, north_m, east_m) for north_m, east_m, _ in positions_m]
+    columns = (
+        ("11.6f", [place.latitude_deg for place in places]),
+        ("11.6f", [place.longitude_deg for place in places]),
+        *(("9.4f", positions_m[:, axis] / 1e3) for axis in (1, 0, 2)),
+        ("10.6f", model.slip_m),
+        ("7.2f", model.element_rakes_deg),
+        ("9.4f", model.front_times_s),
+        ("8.4f", _rise_times_s(model)),
+        (".4e", model.element_moments_nm),
+        *(("9.6f", slip_m) for slip_m in model.pulse_slips_m),
+    )
+    return [" ".join(format(values[row], form) for form, values in columns) for row in range(len(places))]
 
 
 def write_fsp(
@@ -174,7 +174,8 @@ def write_fsp(
         f"Mw = {model.mw:.2f}  Mo = {model.m0_nm:.4e} Nm",
         f"% Mech : STRK = {plane.strike_deg:g}  DIP = {plane.dip_deg:g}  RAKE = {plane.rake_deg:.1f}  "
         f"Htop = {fault.top_depth_m / 1e3:.4f} km",
-        f"% Rupt : HypX = {fault.hypocentre_along_m / 1e3:g} km  HypZ = {fault.hypocentre_down_m / 1e3:g} km  "
+        f"% Rupt : HypX = {fault.hypocentre_along_m / 1e3:g} km  "
+        f"HypZ = {fault.hypocentre_down_m / 1e3:g} km  "
         f"avTr = {mean_rise_s:.3g} s  avVr = {model.rupture_velocity_m_s / 1e3:g} km/s",
         "%",
         f"% {' inversion-related parameters '.center(96, '-')}",
@@ -185,7 +186,8 @@ def write_fsp(
         f"% Invs : Ntw = {pulses.count}  Nsg = 1    (# of time-windows,# of fault segments)",
         f"% Invs : LEN = {2 * pulses.half_duration_s:g} s  SHF = {pulses.spacing_s:g} s    "
         "(time-window length and time-shift)",
-        f"% SVF  : {'triangle' if pulses.half_duration_s else 'impulse'}    (type of slip-velocity function used)",
+        f"% SVF  : {'triangle' if pulses.half_duration_s else 'impulse'}    "
+        "(type of slip-velocity function used)",
         "%",
         _RULE,
         "%",

@@ -1,7 +1,6 @@
 """The summary keys and plain tables of any slip inversion."""
 
 from pathlib import Path
-from string import ascii_lowercase
 from typing import Any
 
 import numpy as np
@@ -15,6 +14,7 @@ from asperity.engine.inversion.slip.solve import SmoothingCurve, VelocityScan
 from asperity.formats.tables import write_table
 from asperity.workflow.slip.stages import SlipStages
 from asperity.workflow.snapshot import Snapshot
+from asperity.workflow.sources.outputs import summarise_channels, summarise_tensor, write_fit
 
 Rows = list[dict[str, Any]]
 
@@ -33,10 +33,10 @@ def _location(model: SlipModel, origin: Origin | None, along_m: float, down_dip_
     }
 
 
-def asperity_rows(model: SlipModel, origin: Origin | None) -> Rows:
+def _asperity_rows(model: SlipModel, origin: Origin | None) -> Rows:
     return [
         {
-            "name": name,
+            "name": asperity.name,
             **_location(model, origin, asperity.along_m, asperity.down_dip_m),
             "time_s": asperity.time_s,
             "peak_slip_m": asperity.peak_slip_m,
@@ -45,7 +45,7 @@ def asperity_rows(model: SlipModel, origin: Origin | None) -> Rows:
             "m0_nm": asperity.m0_nm,
             "moment_share": asperity.moment_share,
         }
-        for name, asperity in zip(ascii_lowercase, find_asperities(model), strict=False)
+        for asperity in find_asperities(model)
     ]
 
 
@@ -57,8 +57,7 @@ def _element_rows(model: SlipModel, origin: Origin | None) -> Rows:
         "rigidity_pa": model.rigidity_pa,
         "front_time_s": model.front_times_s,
     }
-    pulse_slips_m = model.pulse_moments_nm / (model.rigidity_pa * model.fault.element_area_m2)
-    columns |= {f"window_{number}_slip_m": slip_m for number, slip_m in enumerate(pulse_slips_m, start=1)}
+    columns |= {f"window_{number}_slip_m": slip_m for number, slip_m in enumerate(model.pulse_slips_m, 1)}
     return [
         _location(model, origin, *offset_m) | {name: values[element] for name, values in columns.items()}
         for element, offset_m in enumerate(model.fault.offsets_m.tolist())
@@ -112,13 +111,9 @@ def summarise_slip(stages: SlipStages, snapshot: Snapshot[Any]) -> dict[str, Any
     model, fault = solution.model, solution.model.fault
     centroid = _location(model, origin, *model.centroid_offset_m) | {"time_s": model.centroid_time_s}
     point_source = {
-        "mw": model.mw,
-        "m0_nm": model.m0_nm,
-        "tensor_ned_nm": model.tensor.ned_nm,
-        "planes": [[plane.strike_deg, plane.dip_deg, plane.rake_deg] for plane in model.tensor.planes],
+        **summarise_tensor(model.tensor),
         "depth_km": centroid["depth_km"],
         "time_shift_s": model.centroid_time_s,
-        "dc_percent": 100.0,
         "variance_reduction": solution.fit.variance_reduction,
         "stations_used": len(solution.fit.windows.stations_used),
         "north_km": centroid["north_km"],
@@ -139,29 +134,30 @@ def summarise_slip(stages: SlipStages, snapshot: Snapshot[Any]) -> dict[str, Any
         },
         "centroid": centroid,
         "peak": _location(model, origin, *fault.offsets_m[np.argmax(model.slip_m)]),
-        "asperities": asperity_rows(model, origin),
+        "asperities": _asperity_rows(model, origin),
         "velocity_scan": _scan_rows(snapshot.optional(stages.scan)),
         "slip_checks": _check_rows(stages.comparisons(snapshot)),
         "subevents": [point_source],
+        "channels": summarise_channels(solution.fit),
     }
 
 
 def write_slip_tables(stages: SlipStages, snapshot: Snapshot[Any], folder: Path) -> list[Path]:
     solution, origin = snapshot.result(stages.solution), snapshot.result(stages.setup).origin
     model, fit = solution.model, solution.fit
-    channels = zip(fit.windows.channels, fit.windows.weights, fit.channel_variance_reductions, strict=True)
+    write_fit(fit, folder)
     tables: dict[str, Rows] = {
         "slip": _element_rows(model, origin),
-        "asperities": asperity_rows(model, origin),
+        "asperities": _asperity_rows(model, origin),
         "moment_rate": [
             {"time_s": t, "moment_rate_nm_s": r} for t, r in zip(*model.moment_rate, strict=True)
         ],
-        "slip_fit": [{"id": c.id, "weight": w, "variance_reduction": vr} for c, w, vr in channels],
+        "channel_fits": summarise_channels(fit),
         "velocity_scan": _scan_rows(snapshot.optional(stages.scan)),
         "smoothing": _smoothing_rows(solution.curve),
         "slip_checks": _check_rows(stages.comparisons(snapshot)),
     }
-    return [
+    return [folder / "waveforms.csv"] + [
         write_table(folder / f"{name}.csv", list(rows[0]), (list(row.values()) for row in rows))
         for name, rows in tables.items()
         if rows

@@ -1,6 +1,7 @@
 """Asperities: the patches of a fault that slipped much more than the rest."""
 
 from dataclasses import dataclass
+from string import ascii_lowercase
 
 import numpy as np
 
@@ -15,6 +16,8 @@ _LEAST_MOMENT_SHARE = 0.02
 
 @dataclass(frozen=True, eq=False)
 class Asperity:
+    name: str
+    """A letter: "a" has the most moment."""
     elements: Indices
     """By falling slip: the first holds the peak."""
     peak_slip_m: float
@@ -62,13 +65,18 @@ def find_asperities(model: SlipModel) -> list[Asperity]:
     """Connected elements with 1.5 times the mean slip or more, by falling moment."""
     fault, slip_m, moments_nm = model.fault, model.slip_m, model.element_moments_nm
     slip_map_m = slip_m.reshape(fault.shape)
+    patches = _patches(slip_map_m, _ASPERITY_ABOVE * ruptured_mean_slip_m(slip_map_m))
+    large = (patch for patch in patches if moments_nm[patch].sum() >= _LEAST_MOMENT_SHARE * moments_nm.sum())
     found = []
-    for elements in _patches(slip_map_m, _ASPERITY_ABOVE * ruptured_mean_slip_m(slip_map_m)):
+    for name, elements in zip(
+        ascii_lowercase, sorted(large, key=lambda p: -moments_nm[p].sum()), strict=False
+    ):
         own_nm = moments_nm[elements]
         along_m, down_dip_m = np.average(fault.offsets_m[elements], axis=0, weights=own_nm)
         time_s = np.average(model.pulse_times_s[:, elements], weights=model.pulse_moments_nm[:, elements])
         found.append(
             Asperity(
+                name=name,
                 elements=elements,
                 peak_slip_m=float(slip_m[elements[0]]),
                 mean_slip_m=float(slip_m[elements].mean()),
@@ -81,4 +89,4 @@ def find_asperities(model: SlipModel) -> list[Asperity]:
                 moment_share=float(own_nm.sum() / moments_nm.sum()),
             )
         )
-    return sorted((a for a in found if a.moment_share >= _LEAST_MOMENT_SHARE), key=lambda a: -a.m0_nm)
+    return found

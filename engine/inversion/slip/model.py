@@ -112,6 +112,11 @@ class SlipModel:
         return np.asarray(np.sum(self._vectors_nm * final, axis=-1))
 
     @property
+    def pulse_slips_m(self) -> Floats:
+        """(time window, element)."""
+        return self.pulse_moments_nm / (self.rigidity_pa * self.fault.element_area_m2)
+
+    @property
     def centroid_offset_m(self) -> Floats:
         """Along strike and down dip from the hypocentre."""
         return np.asarray(np.average(self.fault.offsets_m, axis=0, weights=self.element_moments_nm))
@@ -162,14 +167,12 @@ class SlipModel:
         """Times after the front in s, and slip rates in m/s."""
         centres_s = self.time_windows.centres_s
         times_s = self._times_s(centres_s[0], centres_s[-1])
-        rates_nm_s = self._rate_per_s(times_s[:, None] - centres_s) @ self.pulse_moments_nm[:, element]
-        return times_s, rates_nm_s / (self.rigidity_pa[element] * self.fault.element_area_m2)
+        return times_s, self._rate_per_s(times_s[:, None] - centres_s) @ self.pulse_slips_m[:, element]
 
     def slip_between_m(self, start_s: float, end_s: float) -> Floats:
         """Each element's slip from one time to another: a snapshot of the rupture."""
         shares = self._released(end_s - self.pulse_times_s) - self._released(start_s - self.pulse_times_s)
-        moments_nm = np.sum(shares * self.pulse_moments_nm, axis=0)
-        return np.asarray(moments_nm / (self.rigidity_pa * self.fault.element_area_m2))
+        return np.asarray(np.sum(shares * self.pulse_slips_m, axis=0))
 
     def snapshot_edges_s(self, most: int) -> Floats:
         """Round times that cut the rupture into at most `most` intervals."""

@@ -131,7 +131,7 @@ class Solver:
 
     @one_blas_thread()
     def smoothing_curve(self, start: SlipModel | None, progress: Progress = unwatched) -> SmoothingCurve:
-        """Walk along `SMOOTHINGS`, each solution starting from its neighbour, until ABIC has a minimum."""
+        """Walk along `SMOOTHINGS`, each solution starting from its neighbour, to two steps past ABIC's least."""
         trials: dict[int, Trial] = {}
         ratios: dict[int, float] = {}
 
@@ -147,10 +147,14 @@ class Solver:
         while True:
             scores = {i: abic(trials[i].objective, ratios[i], samples) for i in sorted(trials)}
             best = min(scores, key=scores.__getitem__)
-            untried = [i for i in (best + 1, best - 1) if 0 <= i < len(SMOOTHINGS) and i not in trials]
+            untried = [
+                i
+                for i in (best + 1, best - 1, best + 2, best - 2)
+                if 0 <= i < len(SMOOTHINGS) and i not in trials
+            ]
             if not untried:
                 return SmoothingCurve(tuple(trials[i] for i in scores), np.array([*scores.values()]), samples)
-            visit(untried[0], trials[best].model)
+            visit(untried[0], trials[min(trials, key=lambda i: abs(i - untried[0]))].model)
 
 
 def invert_slip(

@@ -108,7 +108,7 @@ def split(
     tolerance: float,
     progress: Progress,
 ) -> tuple[Floats, bool]:
-    """A model with no negative moment, and whether its objective is proven within `tolerance` of the least."""
+    """A non-negative model, and whether its objective is proven to be within `tolerance` of the least."""
     asked, smoothing = smoothing, max(smoothing, _LEAST_SMOOTHING)
     right_side, penalty = equations.right_side, _best_penalty(smoothing, 0.15 * smoothing**0.6)
     inverse = _Inverse(factor, roughness, smoothing, penalty)
