@@ -30,7 +30,7 @@ def _palette(figure: Figure, most: float) -> None:
 
 def _colour_bar(figure: Figure, label: str, x_cm: float, height_cm: float, y_cm: float = 0) -> None:
     move_to(figure, x_cm, y_cm)
-    points = 8 / np.sqrt(height_cm / 15)  # GMT shrinks the lettering of a short bar.
+    points = min(8 / np.sqrt(height_cm / 15), 12)  # GMT shrinks the lettering of a short bar.
     fonts = f"--FONT_ANNOT_PRIMARY={points:.1f}p --FONT_LABEL={1.12 * points:.1f}p"
     figure.gmt(f'colorbar -Dx0/0+w{height_cm:.3g}c/0.3c -Baf -Bx+l"{label}" {fonts}')
 

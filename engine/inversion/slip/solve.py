@@ -131,7 +131,7 @@ class Solver:
 
     @one_blas_thread()
     def smoothing_curve(self, start: SlipModel | None, progress: Progress = unwatched) -> SmoothingCurve:
-        """Walk along `SMOOTHINGS`, each solution starting from its neighbour, to two steps past ABIC's least."""
+        """Walk along `SMOOTHINGS`, each solution starting from the nearest, to two steps past ABIC's least."""
         trials: dict[int, Trial] = {}
         ratios: dict[int, float] = {}
 
