@@ -1,0 +1,1 @@
+"""Accelerogram correction, oscillators and intensity measures (Massa et al. 2010)."""

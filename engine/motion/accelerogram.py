@@ -1,0 +1,106 @@
+"""One component of a strong-motion record, and what its file says about it. None means "not stated"."""
+
+from dataclasses import dataclass
+from datetime import datetime
+
+from asperity.engine.arrays import Floats
+from asperity.engine.earth.geodesy import Place, path_between
+from asperity.engine.signal.record import Orientation, channel_id
+
+G_M_S2 = 9.80665
+
+
+@dataclass(frozen=True)
+class Earthquake:
+    name: str = ""
+    id: str = ""
+    time: datetime | None = None
+    place: Place | None = None
+    depth_m: float | None = None
+    magnitude: float | None = None
+    magnitude_type: str = ""
+
+    @property
+    def label(self) -> str:
+        when = f"{self.time:%Y-%m-%d %H:%M}" if self.time else ""
+        return f"{when} {self.name or self.id}".strip()
+
+
+@dataclass(frozen=True)
+class Site:
+    network: str = ""
+    code: str = ""
+    name: str = ""
+    place: Place | None = None
+    elevation_m: float | None = None
+    sensor_depth_m: float | None = None
+    vs30_m_s: float | None = None
+    ec8_class: str = ""
+
+
+@dataclass(frozen=True)
+class Instrument:
+    name: str = ""
+    is_analogue: bool = False
+    frequency_hz: float | None = None
+    damping: float | None = None
+    full_scale_m_s2: float | None = None
+
+    @property
+    def is_correctable(self) -> bool:
+        return self.is_analogue and bool(self.frequency_hz and self.damping)
+
+
+@dataclass(frozen=True)
+class Processing:
+    """How a record was filtered, by its agency or by us."""
+
+    low_hz: float | None = None
+    high_hz: float | None = None
+    filter_type: str = ""
+    order: int | None = None
+    description: str = ""
+    initial_velocity_m_s: float = 0.0
+
+
+@dataclass(frozen=True)
+class Header:
+    site: Site
+    channel: str
+    location: str = ""
+    orientation: Orientation | None = None
+    start: datetime | None = None
+    """Of the first sample, in UTC."""
+    earthquake: Earthquake = Earthquake()
+    instrument: Instrument = Instrument()
+    processing: Processing | None = None
+    """None for a record that has not been processed."""
+    is_late_triggered: bool | None = None
+    stated_distance_m: float | None = None
+    stated_peak_m_s2: float | None = None
+
+    @property
+    def id(self) -> str:
+        return channel_id(self.site.network, self.site.code, self.location, self.channel)
+
+    @property
+    def is_vertical(self) -> bool:
+        return self.orientation is not None and abs(self.orientation.dip_deg) > 45
+
+    @property
+    def distance_m(self) -> float | None:
+        """From the epicentre."""
+        if self.earthquake.place and self.site.place:
+            return path_between(self.earthquake.place, self.site.place).distance_m
+        return self.stated_distance_m
+
+
+@dataclass(frozen=True, eq=False)
+class Accelerogram:
+    header: Header
+    acceleration_m_s2: Floats
+    dt_s: float
+    """The mean interval, where the samples are unevenly spaced."""
+    times_s: Floats | None = None
+    """Rising from zero; only for unevenly spaced samples."""
+    warnings: tuple[str, ...] = ()

@@ -1,0 +1,74 @@
+"""What the envelope of shaking tells: where it begins, whether the trigger was late, how many events."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from asperity.engine.arrays import Floats
+from asperity.engine.motion.measures import husid
+from asperity.engine.signal.joining import runs_of
+
+_BLOCK_S = 1.0
+_LATE_LEVEL = 0.25  # Of the strongest second. P waves seldom reach it, so the trigger came with the S waves.
+_SMALLEST_EVENT = 0.1  # Of the strongest second. Weaker aftershocks hardly change the measures.
+_LULL_LEVEL, _LULL_BLOCKS = 0.1, 3  # Of the weaker event. The coda between P and S stays well above it.
+_CODA_LEVEL, _NOISE_FACTOR = 0.03, 3.0
+_SHORTEST_NOISE_S = 1.0
+_ONSET_CONTRAST = 2.0
+
+
+def _envelope(samples: Floats, dt_s: float) -> Floats:
+    """The standard deviation of each second, which a wandering baseline does not disturb."""
+    size = min(max(round(_BLOCK_S / dt_s), 2), samples.size)
+    return np.asarray(samples[: samples.size // size * size].reshape(-1, size).std(axis=1))
+
+
+def starts_late(samples: Floats, dt_s: float) -> bool:
+    envelope = _envelope(samples, dt_s)
+    return bool(envelope[0] > _LATE_LEVEL * envelope.max())
+
+
+def event_boundaries_s(components: Sequence[tuple[Floats, float]], dt_s: float) -> list[float]:
+    """Times at which the shaking has died away between two events. Each component comes with its start."""
+    placed = [
+        np.pad(_envelope(samples, dt_s), (round(start_s / _BLOCK_S), 0)) for samples, start_s in components
+    ]
+    count = max(envelope.size for envelope in placed)
+    level = np.max([np.pad(envelope, (0, count - envelope.size)) for envelope in placed], axis=0)
+    noise, boundaries_s = np.percentile(level, 5), []
+    bursts = runs_of(level >= _SMALLEST_EVENT * level.max())
+    # A burst of a single block is a glitch or a passing knock, unless it has a coda.
+    bursts = [
+        (start, stop)
+        for start, stop in bursts.tolist()
+        if level[start + 1 : start + 3].sum() > 0.1 * level[start]
+    ]
+    since = 0
+    for index in range(1, len(bursts)):
+        left, right = bursts[index - 1][1], bursts[index][0]
+        weaker = min(level[since:left].max(), level[right : bursts[index][1]].max())
+        quiet = min(_LULL_LEVEL * weaker, max(_CODA_LEVEL * weaker, _NOISE_FACTOR * noise))
+        lulls = runs_of(level[left:right] <= quiet)
+        if long := [(start, stop) for start, stop in lulls.tolist() if stop - start >= _LULL_BLOCKS]:
+            start, stop = long[-1]
+            since = left + (start + stop) // 2  # The first event keeps its coda, the second some noise.
+            boundaries_s.append(since * _BLOCK_S)
+    return boundaries_s
+
+
+def _change_point(samples: Floats, margin: int) -> int:
+    """Where the variance changes most, by Akaike's criterion; 0 if it does not clearly rise."""
+    if samples.size < 3 * margin:
+        return 0
+    before = np.arange(margin, samples.size - margin // 4)
+    energy = np.cumsum(samples**2) + 1e-30
+    early, late = energy[before - 1] / before, (energy[-1] - energy[before - 1]) / (samples.size - before)
+    best = int(np.argmin(before * np.log(early) + (samples.size - before) * np.log(late + 1e-30)))
+    return int(before[best]) if best and late[best] > _ONSET_CONTRAST**2 * early[best] else 0
+
+
+def onset_index(samples: Floats, dt_s: float) -> int:
+    """The end of the noise before the first wave; 0 if there is less than a second of it."""
+    jerk, margin = np.diff(samples), round(_SHORTEST_NOISE_S / dt_s)
+    onset = _change_point(jerk[: np.searchsorted(husid(jerk), 0.5) + margin], margin)
+    return _change_point(jerk[:onset], margin) or onset  # The first pass may have found the S wave.

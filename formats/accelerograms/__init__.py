@@ -1,0 +1,1 @@
+"""The strong-motion agencies' file formats, one to a module."""
