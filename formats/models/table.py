@@ -11,6 +11,7 @@ from asperity.engine.earth.model import LayeredModel
 from asperity.engine.errors import InputError
 from asperity.formats.models.layers import ModelFile, build_model, finite_rows
 from asperity.formats.tables import Row, has_columns, read_table, write_table
+from asperity.formats.text import Line
 
 _LENGTHS, _SPEEDS = {"km": 1.0, "m": 1e-3}, {"km/s": 1.0, "m/s": 1e-3}
 _QUANTITIES: dict[str, tuple[tuple[str, ...], dict[str, float]]] = {
@@ -107,11 +108,23 @@ class _Columns:
         return vp, vp / ratio
 
 
-def read_model_table(path: Path) -> ModelFile:
+def _layer_rows(path: Path) -> list[Row]:
     keys = _key_columns(path)
     if not (rows := list(read_table(path, _COLUMNS, keys[:1])) if keys else []):
         raise InputError("there are no layers", "Give rows under top_km, vp_km_s and vs_km_s", file=path)
-    columns = _Columns(rows)
+    return rows
+
+
+def read_velocities(path: Path) -> tuple[list[Line], Floats, tuple[str, ...]]:
+    """Each layer's line; top, Vp and Vs in field units, unchecked, as rows; and the notes."""
+    columns = _Columns(_layer_rows(path))
+    with np.errstate(all="ignore"):
+        table = np.array([columns.tops_km(), *columns.velocities_km_s()])
+    return [row.line for row in columns.rows], table, tuple(columns.notes)
+
+
+def read_model_table(path: Path) -> ModelFile:
+    columns = _Columns(rows := _layer_rows(path))
     with np.errstate(all="ignore"):  # What is not finite is reported by the model's own checks.
         tops, (vp, vs) = columns.tops_km(), columns.velocities_km_s()
         if (density := columns.read("density")) is None:
