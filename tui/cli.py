@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from asperity.engine.errors import CancelledError, InputError
-from asperity.tui.commands import studies, terminal
+from asperity.tui.commands import check, fetch, studies, terminal
 from asperity.tui.plots.look import LOOK
 
 app = typer.Typer(pretty_exceptions_enable=False, rich_markup_mode=None)
@@ -17,6 +17,8 @@ app.command("run")(studies.run)
 app.command("open")(studies.open_study)
 app.command("show")(studies.show)
 app.command("export")(studies.export)
+app.command("check")(check.check)
+app.command("fetch")(fetch.fetch)
 
 
 @app.callback(invoke_without_command=True)

@@ -43,7 +43,10 @@ def _clipped_runs(heights: Floats) -> list[tuple[int, int]]:
     # Quick peaks cut to one value. A slow peak also repeats its top value, but the next ones down as well.
     tops = heights[near_top]
     equal_count, close_count = np.sum(tops == 1), np.sum((tops < 1) & (tops > 1 - _THICKNESSES[0]))
-    if equal_count >= max(_FEWEST_EQUAL_PEAKS, 2 * close_count) and len(np.unique(tops)) > 2:
+    if (
+        equal_count >= max(_FEWEST_EQUAL_PEAKS, 2 * close_count)
+        and len(np.unique(heights[heights > 0.3])) > 8
+    ):
         return [(int(start), int(stop)) for start, stop in runs_of(heights == 1)]
     return []
 

@@ -76,7 +76,10 @@ def find_pulses(samples: Floats, dt_s: float, periods_s: Sequence[float]) -> lis
         if step_s >= dt_s / 2 and times_s[-1] > 2 * period_s:
             level = means[: max(int(period_s / 4 / block / dt_s), 1)].mean()
             integral = np.concatenate([[0.0], np.cumsum(means - level)])
-            fitted += _pulses(np.interp(np.arange(0, times_s[-1], step_s), times_s, integral), step_s)
+            # The integral's mean around each step, so that the microseism is not aliased.
+            edges_s = np.clip(np.arange(-step_s / 2, times_s[-1], step_s), 0, None)
+            twice = np.interp(edges_s, times_s, np.cumsum(integral) - integral / 2)
+            fitted += _pulses(np.diff(twice) / np.diff(edges_s), step_s)
     faults: list[Fault] = []
     for _, fault in sorted(fitted, key=lambda pair: -pair[0]):
         if not any(fault.start_s < other.end_s and other.start_s < fault.end_s for other in faults):

@@ -55,6 +55,17 @@ def _constant_runs(samples: Floats) -> list[list[int]]:
     return list(runs[runs[:, 1] - runs[:, 0] >= _FLAT_SAMPLES].tolist())
 
 
+def _starts_abruptly(samples: Floats, quantum: float) -> bool:
+    """With a jump, or with steady noise. A synthetic leaves its rest smoothly, or with its first wave."""
+    early, later = (
+        _activity(samples[1:_FLAT_SAMPLES]),
+        _activity(samples[5 * _FLAT_SAMPLES : 10 * _FLAT_SAMPLES]),
+    )
+    is_steady = 2 * quantum <= early < 3 * later < 9 * early
+    is_noise = is_steady and np.ptp(samples[: 10 * _FLAT_SAMPLES]) < np.ptp(samples) / 100
+    return bool(is_noise or abs(samples[1] - samples[0]) > 10 * max(early, quantum))
+
+
 def without_padding(record: Record) -> Record:
     """Without the constant values with which some programs fill a record out to the length asked for."""
     samples, first, stop = record.samples, 0, len(record.samples)
@@ -63,9 +74,7 @@ def without_padding(record: Record) -> Record:
     if not len(changes := np.flatnonzero(np.diff(samples))) or changes[-1] - changes[0] < _FLAT_SAMPLES:
         return record
     lead, tail, quantum = int(changes[0]) + 1, int(changes[-1]) + 1, _quantum(samples)
-    # A synthetic leaves its rest smoothly, and a coarse digitiser rests often.
-    jump = abs(samples[lead] - samples[0])
-    if lead >= _FLAT_SAMPLES and jump > 10 * max(_activity(samples[lead : lead + _FLAT_SAMPLES]), quantum):
+    if lead >= _FLAT_SAMPLES and _starts_abruptly(samples[lead - 1 :], quantum):
         first = lead
     restless = max(_activity(samples[tail - _FLAT_SAMPLES : tail]), abs(samples[tail - 1] - samples[-1]) / 3)
     if stop - tail >= _FLAT_SAMPLES and restless >= 3 * quantum:

@@ -11,8 +11,8 @@ from asperity.engine.errors import InputError
 from asperity.engine.signal.response import GainTable, Response
 from asperity.engine.signal.units import Unit
 
-# Anti-alias filters are flat to a per cent or so up to 0.8 of the Nyquist frequency; old ones droop a little.
-_FLAT_UP_TO_NYQUIST, _MOST_RIPPLE = 0.4, 1.25
+# Anti-alias filters are flat to a per cent or so up to 0.8 of the Nyquist frequency; old ones droop sooner.
+_FLAT_UP_TO_NYQUIST, _FLAT_RANGE, _STOP_BAND_GAIN = 0.4, (0.5, 1.25), 0.1
 _MOST_DISAGREEMENT = 0.05
 
 
@@ -61,9 +61,9 @@ def _anti_alias_gains(filters: Sequence[DigitalFilter], grid_hz: Floats) -> Spec
     """None if they are no low-pass. The stop band is held at its edge, since it cannot be undone."""
     gains = np.prod([stage.at(grid_hz) for stage in filters], axis=0)
     flat = np.abs(gains[grid_hz <= _FLAT_UP_TO_NYQUIST * grid_hz[-1]])
-    if not flat.max() < _MOST_RIPPLE * flat.min():
+    if not _FLAT_RANGE[0] < flat.min() <= flat.max() < _FLAT_RANGE[1]:
         return None
-    if (stopped := np.abs(gains) < 0.5).any():
+    if (stopped := np.abs(gains) < _STOP_BAND_GAIN).any():
         gains[np.argmax(stopped) :] = gains[np.argmax(stopped) - 1]
     return np.asarray(gains)
 

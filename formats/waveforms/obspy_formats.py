@@ -29,10 +29,10 @@ _TEXT_SIGNS = {
     "CSS": r"\A.{283}$",
     "NNSA_KB_CORE": r"\A.{287}$",
 }
-_BINARY = (
-    *("GCF", "SEISAN", "KINEMETRICS_EVT", "REFTEK130", "SEG2", "SEGY", "SU", "Y", "WAV", "AH", "PDAS"),
-    *("WIN", "DMX", "RG16", "CYBERSHAKE", "ALSEP_PSE", "ALSEP_WTN", "ALSEP_WTH"),
-)
+_WITH_SIGNATURE = ("SEISAN", "KINEMETRICS_EVT", "REFTEK130", "SEG2", "Y", "WAV", "AH", "PDAS", "DMX")
+# Almost any bytes may pass the tests of these, so they must also read.
+_WITHOUT_SIGNATURE = ("GCF", "SEGY", "SU", "WIN", "RG16", "CYBERSHAKE", "ALSEP_PSE", "ALSEP_WTN", "ALSEP_WTH")
+_NOT_WAVEFORMS = (b"\x89PNG", b"\xff\xd8\xff", b"%PDF", b"PK\x03\x04", b"\x89HDF", b"CDF", b"\x93NUMPY")
 _DAMAGE = re.compile(r"not enough|unexpected end|corrupt|skip|integrity|exceeds|not a (valid )?.*seed", re.I)
 
 
@@ -47,10 +47,14 @@ def rare_format(path: Path, head: bytes) -> str | None:
     elif text := read_head(path):
         candidates = [name for name, sign in _TEXT_SIGNS.items() if re.search(sign, text, re.MULTILINE)]
     else:
-        candidates = list(_BINARY) if head else []
+        candidates = (
+            [*_WITH_SIGNATURE, *_WITHOUT_SIGNATURE] if head and not head.startswith(_NOT_WAVEFORMS) else []
+        )
     for name in candidates:
         with suppress(InputError), reading(path, name):
-            if plugin("waveform", name, "isFormat")(str(path)):
+            if not plugin("waveform", name, "isFormat")(str(path)):
+                continue
+            if name not in _WITHOUT_SIGNATURE or read(path, name, headers_only=True, between=None, only=None):
                 return name
     return None
 

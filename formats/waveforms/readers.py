@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import cache
@@ -17,6 +18,7 @@ from asperity.engine.signal.joining import join, same_rate
 from asperity.engine.signal.record import Record
 from asperity.formats.text import read_bytes
 from asperity.formats.waveforms import obspy_formats
+from asperity.formats.waveforms.packed import is_gzipped, unpacked
 
 _HEAD_BYTES = 1024
 _WAVEFORM_NAME = re.compile(r"\.(m(ini)?seed|msd?|sac|gcf|gse2?|[bhesl][hn][zne12]|d\.\d{4}\.\d{3})$", re.I)
@@ -33,7 +35,9 @@ class Reader:
 
 @cache
 def _further_readers() -> tuple[Reader, ...]:
-    own: tuple[Reader, ...] = ()
+    from asperity.formats.accelerograms import readers as accelerograms
+
+    own = (Reader("strong-motion", accelerograms.is_agency_file, accelerograms.read_waveforms),)
     return (*own, *(entry.load() for entry in entry_points(group="asperity.readers")))
 
 
@@ -47,12 +51,19 @@ def _format_of(path: Path) -> Reader | str | None:
 
 
 def waveform_format(path: Path) -> str | None:
+    if is_gzipped(read_bytes(path, _HEAD_BYTES)):
+        with suppress(InputError), unpacked(path) as copy:
+            return _format_name(copy)
+    return _format_name(path)
+
+
+def _format_name(path: Path) -> str | None:
     found = _format_of(path)
     return found.name if isinstance(found, Reader) else "miniSEED" if found == "MSEED" else found
 
 
 def is_named_like_waveforms(path: Path) -> bool:
-    return bool(_WAVEFORM_NAME.search(path.name))
+    return bool(_WAVEFORM_NAME.search(path.name.removesuffix(".gz")))
 
 
 def read_pieces(
@@ -66,6 +77,15 @@ def read_pieces(
 
     With `headers_only`, nothing is right of the samples but their count.
     """
+    if is_gzipped(read_bytes(path, _HEAD_BYTES)):
+        with unpacked(path) as copy:
+            return [replace(piece, file=path) for piece in _read(copy, headers_only, between, only)]
+    return _read(path, headers_only, between, only)
+
+
+def _read(
+    path: Path, headers_only: bool, between: tuple[datetime, datetime] | None, only: str | None
+) -> list[Record]:
     found = _format_of(path)
     if found is None:
         raise InputError(

@@ -8,12 +8,13 @@ import numpy as np
 
 from asperity.engine.signal.faults import Fault
 from asperity.engine.signal.noise import measure_noise
+from asperity.engine.signal.outline import Outline, outline_of
 from asperity.engine.signal.quality import are_counts, find_faults, level_faults, without_padding
 from asperity.engine.signal.record import Record
 from asperity.engine.signal.response import Response
 from asperity.engine.signal.units import COUNTS, UNITS
 from asperity.formats.stations.metadata import Metadata
-from asperity.workflow.check.health import ChannelHealth, Outline, noise_faults, outline_of
+from asperity.workflow.check.health import ChannelHealth, noise_faults
 from asperity.workflow.records.stations import response_of
 
 _LONGEST_BRIDGE = timedelta(minutes=10)
@@ -33,7 +34,8 @@ def stretches(pieces: Sequence[Record]) -> list[list[Record]]:
     return groups
 
 
-def _response(record: Record, metadata: Metadata) -> tuple[Response | None, str, list[str]]:
+def usable_response(record: Record, metadata: Metadata) -> tuple[Response | None, str, list[str]]:
+    """With the samples' unit, and remarks."""
     response, lack = response_of(record.id, metadata, record.start)
     is_raw = record.header.unit_is_nominal and are_counts(record.samples)
     if record.unit in UNITS and not is_raw:
@@ -47,7 +49,7 @@ def _response(record: Record, metadata: Metadata) -> tuple[Response | None, str,
 
 def check_stretch(whole: Record, pieces: Sequence[Record], metadata: Metadata) -> ChannelHealth:
     record = without_padding(whole)
-    response, unit, remarks = _response(record, metadata)
+    response, unit, remarks = usable_response(record, metadata)
     faults = find_faults(record, response)
     if (padded_s := whole.duration_s - record.duration_s) > 0:
         is_minor = padded_s < whole.duration_s / 4

@@ -8,23 +8,14 @@ from pathlib import Path
 
 import numpy as np
 
-from asperity.engine.arrays import Floats
 from asperity.engine.signal.faults import Fault
 from asperity.engine.signal.noise import SHORTEST_MODELLED_S, Noise, high_noise_db, low_noise_db
+from asperity.engine.signal.outline import Outline
 
 _LONGEST_JUDGED_S = 30.0
 _TOO_QUIET_DB = 10.0
 _SEVERAL = {"spike": "spikes", "step": "steps in the level", "pulse": "long-period pulses", "gap": "gaps"}
 _SEVERAL |= {"overlap": "overlaps", "flat": "flat stretches", "clipped": "episodes of clipping"}
-
-
-@dataclass(frozen=True, eq=False)
-class Outline:
-    """The least and the greatest sample of each short piece of a record: enough to draw it."""
-
-    times_s: Floats
-    lows: Floats
-    highs: Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,11 +60,6 @@ class ChannelHealth:
             what = f"{len(others) + 1} {_SEVERAL[kind]}, the first" if others else first.what
             texts.append(f"{'small ' if first.is_minor and not others else ''}{what} at {time}")
         return texts
-
-
-def outline_of(samples: Floats, dt_s: float, count: int = 600) -> Outline:
-    starts = np.unique(np.linspace(0, len(samples), count, endpoint=False).astype(np.int64))
-    return Outline(starts * dt_s, np.minimum.reduceat(samples, starts), np.maximum.reduceat(samples, starts))
 
 
 def noise_faults(noise: Noise | None) -> list[Fault]:

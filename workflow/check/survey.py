@@ -13,13 +13,15 @@ from asperity.engine.errors import InputError
 from asperity.engine.progress import Progress, unwatched
 from asperity.engine.signal.faults import Fault
 from asperity.engine.signal.joining import join, same_rate
+from asperity.engine.signal.quality import without_padding
 from asperity.engine.signal.record import Record, sensor_of
 from asperity.formats.stations.metadata import Entry, Metadata
 from asperity.formats.stations.readers import read_entries
 from asperity.formats.waveforms.readers import channel_groups, read_pieces
-from asperity.workflow.check.channel import check_stretch, merged, stretches
+from asperity.workflow.check.channel import check_stretch, merged, stretches, usable_response
 from asperity.workflow.check.health import ChannelHealth
 from asperity.workflow.input_files import absolute, files_under
+from asperity.workflow.records.inspection import RawChannel, RawSensor
 from asperity.workflow.records.intake import recognise
 
 WATCH_EVERY_S = 2.0
@@ -76,7 +78,7 @@ class Survey:
     def __init__(self, inputs: Sequence[Path], *, is_live: bool = False) -> None:
         """A live folder may be empty as yet, and its files half written."""
         self.inputs, self._is_live = [absolute(path) for path in inputs], is_live
-        self.metadata = Metadata(())
+        self._metadata = Metadata(())
         self._stamps: Stamps | None = None
         self._headers: dict[Path, list[Record]] = {}
         self._entries: dict[Path, list[Entry]] = {}
@@ -114,7 +116,7 @@ class Survey:
         except InputError as error:
             self._fail(file, error)
 
-    def read(self, pieces: Sequence[Record]) -> Record | None:
+    def _read(self, pieces: Sequence[Record]) -> Record | None:
         """The samples of a stretch whose headers these are."""
         like, margin = pieces[0], timedelta(seconds=pieces[0].dt_s / 2)
         times = (min(piece.start for piece in pieces) - margin, max(piece.end for piece in pieces) + margin)
@@ -138,7 +140,7 @@ class Survey:
             if file in stamps:
                 self._take_in(file)
         if had_metadata or any(file in self._entries for file in changed):
-            self.metadata = Metadata(entry for entries in self._entries.values() for entry in entries)
+            self._metadata = Metadata(entry for entries in self._entries.values() for entry in entries)
             self._checked = {}
 
     def report(self, progress: Progress = unwatched) -> Report:
@@ -150,9 +152,9 @@ class Survey:
             for index, pieces in enumerate(all_stretches := stretches(group)):
                 progress(0.2 + 0.8 * (done + index / len(all_stretches)) / len(groups))
                 key = tuple((p.id, p.dt_s, p.start, p.file, stamps[p.file]) for p in pieces)
-                if key not in self._checked and (record := self.read(pieces)):
+                if key not in self._checked and (record := self._read(pieces)):
                     with np.errstate(all="ignore"):
-                        self._checked[key] = check_stretch(record, pieces, self.metadata)
+                        self._checked[key] = check_stretch(record, pieces, self._metadata)
                 if key in self._checked:
                     parts.append(checked.setdefault(key, self._checked[key]))
             if parts:
@@ -166,12 +168,21 @@ class Survey:
         )
         return Report(tuple(channels), tuple(self._errors.values()))
 
-    def record_of(self, channel: ChannelHealth) -> Record | None:
-        """For a closer look: the stretch with the first fault, or else the latest."""
-        pieces = [p for file in channel.files for p in self._headers.get(file, ()) if p.id == channel.id]
-        if not (pieces := [piece for piece in pieces if abs(piece.dt_s * channel.rate_hz - 1) < 1e-3]):
-            return None
-        times_s = [f.start_s for f in channel.faults if f.is_timed and not f.is_minor and f.kind != "gap"]
-        time = channel.start + timedelta(seconds=times_s[0]) if times_s else channel.end
-        groups = stretches(pieces)
-        return self.read(next((group for group in reversed(groups) if group[0].start <= time), groups[0]))
+    def raw_sensor(self, channels: Sequence[ChannelHealth], focus: ChannelHealth) -> RawSensor:
+        """For a closer look: the stretch with the first fault of `focus`, or else the latest."""
+        times_s = [f.start_s for f in focus.faults if f.is_timed and not f.is_minor and f.kind != "gap"]
+        time = focus.start + timedelta(seconds=times_s[0]) if times_s else focus.end
+        found = []
+        for channel in (channel for channel in channels if abs(channel.rate_hz / focus.rate_hz - 1) < 1e-3):
+            pieces = [p for file in channel.files for p in self._headers.get(file, ()) if p.id == channel.id]
+            groups = stretches(pieces) if pieces else []
+            group = next((group for group in reversed(groups) if group[0].start <= time), None)
+            if group and (record := self._read(group)):
+                found.append((channel, without_padding(record)))
+        if not found:
+            raise InputError(f"the files of {focus.id} can no longer be read", "Check them again")
+        zero, raw = min(record.start for _, record in found).replace(microsecond=0), []
+        for channel, record in found:
+            faults = tuple(fault.shifted((channel.start - zero).total_seconds()) for fault in channel.faults)
+            raw.append(RawChannel(record, *usable_response(record, self._metadata)[:2], faults))
+        return RawSensor(tuple(raw), zero)

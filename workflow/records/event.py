@@ -88,11 +88,7 @@ def find_event(given: OriginSettings, file: Path | None, records: Sequence[Path]
                 f"its {key} cannot be {found[key]:g}", f"Correct it, or set origin.{key}", file=file
             )
     for key in _HINT_NAMES:
-        if (
-            key not in found
-            and getattr(given, key) is None
-            and (value := agreed(headers(), key)) is not None
-        ):
+        if key not in found and getattr(given, key) is None and (value := agreed(headers(), key)) is not None:
             found[key], sources[key] = value, "the records' headers"
     values = found | {key: value for key, value in given if value is not None}
     sources |= {key: "the settings" for key, value in given if value is not None}

@@ -20,8 +20,9 @@ from asperity.engine.signal.trace import Trace
 from asperity.engine.signal.units import COUNTS, UNITS
 from asperity.engine.threads import map_threads
 from asperity.formats.waveforms.readers import join_channels, read_pieces
+from asperity.workflow.records.codes import unmatched
 from asperity.workflow.records.event import event
-from asperity.workflow.records.settings import RecordStudySettings
+from asperity.workflow.records.settings import RecordStudySettings, Shift, shift_of
 from asperity.workflow.records.stations import (
     Instrument,
     Network,
@@ -32,7 +33,7 @@ from asperity.workflow.records.stations import (
 )
 from asperity.workflow.stage import Context, Exclusion, Stage, stage
 
-_FASTEST_M_S = 14e3
+FASTEST_M_S = 14e3
 """No first arrival covers its distance along the surface faster, short of the core's shadow."""
 _FEWEST_SAMPLES = 16
 
@@ -87,13 +88,17 @@ def unit_of(record: Record, response: Response | None, units: str | None) -> tup
         return record.unit, f"the file says {record.unit}, which overrules records.units" if overruled else ""
     if response is not None and are_counts(record.samples):
         return COUNTS, "the header says ground motion, but whole numbers with a response are taken as counts"
-    if 0 < np.abs(record.samples).max() < 1:  # Quieter than any place on Earth.
-        raise InputError(
-            f"its header means {record.unit} by SAC's convention, but its samples are too small for that",
-            f"Set records.units to their unit, such as {record.unit[1:]}",
-            file=record.file,
-        )
     return record.unit, f"read as {record.unit}, as the SAC header says; set records.units if that is wrong"
+
+
+def _check_nominal_units(records: Sequence[Record]) -> None:
+    """Many programs write metres under SAC's flag for nanometres, and no earthquake is as small as that."""
+    if records and max(np.abs(record.samples).max() for record in records) < 1:
+        raise InputError(
+            f"its header means {records[0].unit} by SAC's convention, but its samples are too small for that",
+            f"Set records.units to their unit, such as {str(records[0].unit)[1:]}",
+            file=records[0].file,
+        )
 
 
 def _trace_faults(record: Record, response: Response, unit: str, time: datetime) -> tuple[Fault, ...]:
@@ -105,8 +110,10 @@ def _trace_faults(record: Record, response: Response, unit: str, time: datetime)
 
 
 class _Preparation:
-    def __init__(self, origin: Origin, network: Network, units: str | None, reach: Reach) -> None:
-        self._origin, self._network, self._units = origin, network, units
+    def __init__(
+        self, origin: Origin, network: Network, units: str | None, reach: Reach, shifts: Sequence[Shift]
+    ) -> None:
+        self._origin, self._network, self._units, self._shifts = origin, network, units, shifts
         self._extents = {code: reach(station, network) for code, station in network.stations.items()}
         self.excluded: list[Exclusion] = []
         self.remarks: dict[str, list[str]] = defaultdict(list)
@@ -119,7 +126,8 @@ class _Preparation:
 
     def read(self, file: Path) -> None:
         for piece in read_pieces(file, between=self._times(list(self._extents.values()))):
-            self.pieces[piece.id].append(piece)
+            late = timedelta(seconds=shift_of(self._shifts, piece.id))
+            self.pieces[piece.id].append(replace(piece, start=piece.start + late))
 
     def _usable(self, station: Station, instrument: Instrument) -> tuple[Record, Response, str] | None:
         id, times = instrument.id, self._times([self._extents[station.code]])
@@ -151,6 +159,9 @@ class _Preparation:
             for instrument in station.instruments:
                 if usable := self._usable(station, instrument):
                     found.setdefault(sensor_of(instrument.id), (station, []))[1].append(usable)
+        if self._units is None:
+            usables = (usable for _, channels in found.values() for usable in channels)
+            _check_nominal_units([r for r, _, unit in usables if unit != COUNTS and r.header.unit_is_nominal])
         return list(found.values())
 
     def correct(self, sensor: tuple[Station, list[tuple[Record, Response, str]]]) -> list[Trace]:
@@ -159,7 +170,7 @@ class _Preparation:
         sampling = sampling_for(records, responses, self._extents[station.code].highest_hz)
         return [
             replace(
-                ground_velocity(record, response, time, station.distance_m / _FASTEST_M_S, sampling),
+                ground_velocity(record, response, time, station.distance_m / FASTEST_M_S, sampling),
                 faults=_trace_faults(record, response, unit, time),
             )
             for record, response, unit in channels
@@ -173,11 +184,16 @@ def _named(ids: Sequence[str]) -> str:
 
 
 def correct_records(
-    origin: Origin, network: Network, units: str | None, reach: Reach, progress: Progress = unwatched
+    origin: Origin,
+    network: Network,
+    units: str | None,
+    reach: Reach,
+    progress: Progress = unwatched,
+    shifts: Sequence[Shift] = (),
 ) -> Records:
     instruments = {i.id: i for station in network.stations.values() for i in station.instruments}
     files = list(dict.fromkeys(file for instrument in instruments.values() for file in instrument.files))
-    work = _Preparation(origin, network, units, reach)
+    work = _Preparation(origin, network, units, reach, shifts)
     for done, file in enumerate(files):
         progress(0.3 * done / len(files))
         work.read(file)
@@ -221,10 +237,21 @@ def load_records(
 def records_stage(reach: Reach) -> Stage[Records]:
     """A kind makes its own, once; every one is called "records"."""
 
-    @stage("Removing responses", settings=("inputs.records", "records.units"), needs=(event, stations))
+    @stage(
+        "Removing responses",
+        settings=("inputs.records", "records.units", "records.shifts"),
+        needs=(event, stations),
+    )
     def records(context: Context[RecordStudySettings]) -> Records:
-        origin, units = context.result(event).origin, context.settings.records.units
-        result = correct_records(origin, context.result(stations), units, reach, context.progress)
+        origin, network, given = (
+            context.result(event).origin,
+            context.result(stations),
+            context.settings.records,
+        )
+        result = correct_records(origin, network, given.units, reach, context.progress, given.shifts)
+        context.remarks.warnings.extend(
+            unmatched("shifts", [shift.code for shift in given.shifts], result.traces)
+        )
         context.remarks.excluded.extend(result.excluded)
         context.remarks.warnings.extend(result.warnings)
         return result

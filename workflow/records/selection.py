@@ -9,7 +9,7 @@ from asperity.engine.signal.faults import Fault
 from asperity.engine.signal.record import Span, sensor_of
 from asperity.engine.signal.rotation import Frame, rotate
 from asperity.engine.signal.trace import Trace
-from asperity.workflow.records.codes import matches
+from asperity.workflow.records.codes import matches, unmatched
 from asperity.workflow.records.records import Records
 from asperity.workflow.records.stations import Network, Station
 from asperity.workflow.stage import Exclusion, Remarks
@@ -62,14 +62,6 @@ def _merit(traces: Sequence[Trace], include: Sequence[str]) -> tuple[float, ...]
     quality = 1 if first.is_accelerometer else 2 if first.corner_hz < _BROADBAND_HZ else 0
     asked = any(matches(include, trace.id) for trace in traces)
     return asked, min(len(traces), 3), quality, -round(first.corner_hz, 3), first.highest_hz
-
-
-def _unmatched(key: str, codes: Sequence[str], ids: Sequence[str]) -> list[str]:
-    return [
-        f"records.{key} names {code}, which matches no station or channel"
-        for code in codes
-        if not any(matches([code], id) for id in ids)
-    ]
 
 
 def select(
@@ -125,5 +117,5 @@ def select(
         )
     known = [*records.traces, *(item.id for item in (*records.excluded, *network.excluded, *excluded))]
     known += [trace.id for traces in used.values() for trace in traces]
-    warnings = _unmatched("exclude", exclude, known) + _unmatched("include", include, known)
+    warnings = unmatched("exclude", exclude, known) + unmatched("include", include, known)
     return Selection(used, tuple(dict.fromkeys(excluded)), tuple(warnings))

@@ -1,10 +1,12 @@
 """The settings that every study of an earthquake's records has."""
 
+from collections.abc import Sequence
 from typing import Annotated
 
 import pydantic
 
 from asperity.engine.signal.units import COUNTS, UNITS, unit_name
+from asperity.workflow.records.codes import matches
 from asperity.workflow.settings import InputPath, Section, UtcTime, setting
 
 
@@ -32,6 +34,18 @@ class OriginSettings(Section):
     magnitude: float | None = setting(None, "Catalogue magnitude, which guides the suggestions", ge=-5, le=10)
 
 
+class Shift(Section):
+    """A correction of a station's clock."""
+
+    code: str = setting(..., "The station or channel")
+    seconds: float = setting(..., "Added to the records' times", unit="s", ge=-60, le=60)
+
+
+def shift_of(shifts: Sequence[Shift], id: str) -> float:
+    """Where several fit, the last counts."""
+    return next((shift.seconds for shift in reversed(shifts) if matches([shift.code], id)), 0.0)
+
+
 class RecordSettings(Section):
     """Which records are used. A code is STA, NET.STA or NET.STA.LOC.CHA, with * and ? as wildcards."""
 
@@ -40,6 +54,7 @@ class RecordSettings(Section):
     )
     exclude: list[str] = setting([], "Stations or channels to leave out")
     include: list[str] = setting([], "Stations or channels to use even though a check would leave them out")
+    shifts: list[Shift] = setting([], "Clock corrections, which the record viewer writes")
 
 
 class RecordStudySettings(Section):

@@ -1,0 +1,1 @@
+"""The station check on screen and in print."""
