@@ -20,10 +20,17 @@ class Polarities:
     takeoff_deg: Floats
     """From straight down, at the hypocentre."""
     signs: Floats
-    """+1 for a push (first motion up), -1 for a pull."""
+    """+1 for a push (first motion up), -1 for a pull, 0 where none was read."""
 
     def __len__(self) -> int:
         return len(self.stations)
+
+    @property
+    def read(self) -> "Polarities":
+        """Those of the stations that have one."""
+        known = np.flatnonzero(self.signs)
+        stations = tuple(self.stations[index] for index in known)
+        return Polarities(stations, self.azimuth_deg[known], self.takeoff_deg[known], self.signs[known])
 
     def disagreeing(self, tensors: Floats) -> Mask:
         """(..., station) for tensors (..., 6)."""

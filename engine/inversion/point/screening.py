@@ -1,0 +1,103 @@
+"""Finds channels that would spoil a fit: too noisy, far too large or small, or upside down."""
+
+import numpy as np
+
+from asperity.engine.arrays import Floats, Indices
+from asperity.engine.greens.provider import GreensProvider, SampledGreens
+from asperity.engine.inversion.point.mechanisms import SourceType
+from asperity.engine.inversion.point.normal_equations import ShiftedResponses, elementary_synthetics
+from asperity.engine.inversion.point.search import PointSearch
+from asperity.engine.inversion.windows import WaveformFit, Windows
+
+LEAST_SIGNAL_TO_NOISE = 2.0
+# Paths and sites change long-period amplitudes by a factor of two or three; more points to the instrument.
+_TOO_LARGE, _TOO_SMALL = 4.0, 8.0
+_NEAR_NODE = 0.3  # Below this share of its typical amplitude, a prediction is too uncertain to judge by.
+_REVERSED = -0.7
+_FEWEST_STATIONS = 3
+
+
+def rms(windows: Windows, traces: Floats) -> Floats:
+    return np.asarray(np.sqrt(windows.energy(traces) / np.maximum(windows.lengths, 1)))
+
+
+def station_maximum(windows: Windows, values: Floats) -> Floats:
+    """For each channel, the largest value among its station's channels."""
+    stations = np.unique([channel.station for channel in windows.channels], return_inverse=True)[1]
+    largest = np.zeros(stations.max() + 1)
+    np.maximum.at(largest, stations, values)
+    return np.asarray(largest[stations])
+
+
+def noisy_channels(windows: Windows, noise_rms: Floats) -> dict[int, str]:
+    """Noise is judged against the station's signal, so that a quiet channel on a node is kept."""
+    signal = rms(windows, windows.samples)
+    clear = station_maximum(windows, np.where(signal > LEAST_SIGNAL_TO_NOISE * noise_rms, signal, 0))
+    return {
+        int(index): f"noisy: signal-to-noise {signal[index] / noise_rms[index]:.1f} in the band"
+        for index in np.flatnonzero(LEAST_SIGNAL_TO_NOISE * noise_rms > clear)
+    }
+
+
+def _even_handed_fit(
+    provider: GreensProvider, windows: Windows, points: Indices, shifts: Indices
+) -> tuple[WaveformFit, Floats]:
+    """A fit that no channel can dominate, and the amplitude that its moment typically gives at each station."""
+    nearby = SampledGreens(ShiftedResponses.of(provider, windows, points, shifts).samples, -int(shifts[-1]))
+    source_type, observed = SourceType(), rms(windows, windows.samples)
+    basis_rms = rms(
+        windows,
+        np.einsum(
+            "be,pect->pbct",
+            source_type.basis,
+            nearby.responses(np.arange(points.size), 0, windows.samples.shape[1]),
+        ),
+    )
+    typical = np.array([station_maximum(windows, np.sqrt(np.mean(one**2, axis=0))) for one in basis_rms])
+    usual = np.median(typical, axis=0)
+    usual *= np.median((station_maximum(windows, observed) / usual)[windows.weights > 0])
+    even = windows.reweighted((windows.weights > 0) / np.maximum(usual, observed**2 / usual))
+    diagram = PointSearch(nearby, even, shifts, source_type).scan(even.samples)
+    point, column = cell = diagram.best()
+    synthetics = np.tensordot(
+        diagram.tensors_nm[cell], elementary_synthetics(nearby, even, point, int(shifts[column])), 1
+    )
+    predicted = station_maximum(windows, rms(windows, synthetics))
+    return WaveformFit(even, synthetics), typical[point] * np.median(predicted / typical[point])
+
+
+def discordant_channels(
+    provider: GreensProvider, windows: Windows, points: Indices, shifts: Indices
+) -> dict[int, str]:
+    """Channels in use that disagree grossly with the source that the others see at one of `points`."""
+    if len(windows.stations_used) < _FEWEST_STATIONS or not np.median(windows.energy(windows.samples)) > 0:
+        return {}
+    fit, typical = _even_handed_fit(provider, windows, points, shifts)
+    used, observed, predicted = (
+        windows.weights > 0,
+        rms(windows, windows.samples),
+        rms(windows, fit.synthetics),
+    )
+    # Least squares shrinks a poor fit, so compare with what the median station shows.
+    at_station = np.maximum(station_maximum(windows, predicted), typical * _NEAR_NODE)
+    level = np.median((station_maximum(windows, observed * used) / at_station)[used])
+    excess = observed / (level * np.maximum(at_station, typical * 2 * _NEAR_NODE))
+    is_strong = predicted > np.maximum(at_station, typical) * _NEAR_NODE
+    overlap = np.sum(windows.samples * fit.synthetics * windows.inside, axis=1) / windows.lengths
+    fits_well = np.median(fit.channel_variance_reductions[used]) > 0.4
+    reasons = {}
+    for index in np.flatnonzero(used).tolist():
+        if excess[index] > _TOO_LARGE:
+            reasons[index] = (
+                f"{excess[index]:.0f} times too large beside other stations: wrong gain, or disturbed"
+            )
+        elif is_strong[index] and observed[index] * _TOO_SMALL < level * predicted[index]:
+            share = observed[index] / (level * predicted[index])
+            reasons[index] = (
+                f"only {share:.2g} of the amplitude that other stations imply: wrong gain, or dead"
+            )
+        elif (
+            is_strong[index] and fits_well and overlap[index] < _REVERSED * observed[index] * predicted[index]
+        ):
+            reasons[index] = "opposite to what other stations imply: reversed polarity, or wrong timing"
+    return reasons

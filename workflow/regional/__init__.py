@@ -1,0 +1,1 @@
+"""Regional studies: moment tensors, subevents and slip from complete waveforms."""
