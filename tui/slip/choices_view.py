@@ -73,7 +73,10 @@ class _CurveView(SolutionView):
 
 
 class SmoothingView(_CurveView):
-    """ABIC against smoothing. The least ABIC is the smoothing that the records support."""
+    """ABIC against smoothing. The least ABIC is the smoothing that the records support.
+
+    It is not followed where it would cost over a tenth of the variance reduction.
+    """
 
     title, setting = "Smoothing", "slip.smoothing"
     labels, logarithmic = ("smoothing", "ABIC above its least"), True

@@ -143,6 +143,7 @@ class SourceView(SolutionView):
             f"{units.distance.text(abs(north_m), 2)} {'N' if north_m >= 0 else 'S'}, "
             f"{units.distance.text(abs(east_m), 2)} {'E' if east_m >= 0 else 'W'}"
         )
+        end = units.time.text(model.end_s, 2)
         chosen = " (ABIC)" if solution.curve else ""
         return facts(
             [
@@ -154,7 +155,7 @@ class SourceView(SolutionView):
                 ("peak slip", units.slip.text(model.peak_slip_m)),
                 (
                     "rupture",
-                    f"{model.rupture_velocity_m_s / 1e3:g} km/s, 95 % over by {units.time.text(model.end_s, 2)}",
+                    f"{model.rupture_velocity_m_s / 1e3:g} km/s, 95 % over by {end}",
                 ),
                 (
                     "fit",

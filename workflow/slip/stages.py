@@ -89,7 +89,12 @@ def _judge_solution(context: Context[SlipStudy], solution: SlipSolution) -> None
             f"The slip model explains only {solution.fit.variance_reduction:.0%} of the records' variance: "
             "do not rely on its details."
         )
-    if solution.curve and solution.smoothing in (SMOOTHINGS[0], SMOOTHINGS[-1]):
+    if solution.curve and solution.curve.is_held_back:
+        context.warn(
+            f"ABIC favours more smoothing than {solution.smoothing:g}, which would cost over a tenth of the "
+            "variance reduction: the records resolve the slip poorly."
+        )
+    elif solution.curve and solution.smoothing in (SMOOTHINGS[0], SMOOTHINGS[-1]):
         context.warn(
             f"ABIC is least at the end of its range, a smoothing of {solution.smoothing:g}; "
             "consider setting slip.smoothing."

@@ -19,7 +19,8 @@ from asperity.engine.threads import one_blas_thread
 
 SMOOTHINGS = (0.001, 0.003, 0.01, 0.03, 0.1, 0.3, 1.0, 3.0, 10.0, 30.0, 100.0, 300.0, 1000.0)
 """Those that ABIC chooses from."""
-_FIRST_TRIED = SMOOTHINGS.index(1.0)
+_FIRST_TRIED, _WEAK = SMOOTHINGS.index(1.0), SMOOTHINGS.index(0.01)
+_KEPT_FIT = 0.9
 _FINAL_TOLERANCE = 1e-7
 _TRIAL_TOLERANCE = 1e-3
 """A proven bound on the objective of models that are only compared; the real error is far smaller."""
@@ -49,7 +50,19 @@ class SmoothingCurve:
 
     @property
     def best(self) -> Trial:
-        return self.trials[int(self.abic.argmin())]
+        """The least ABIC among those that keep 90 % of the variance reduction of a weakly smoothed model.
+
+        Where the misfit comes from errors in the Green's functions rather than from noise, ABIC alone would
+        smooth the whole signal away.
+        """
+        fits = np.array([1 - trial.misfit for trial in self.trials])
+        weak = max(1 - trial.misfit for trial in self.trials if trial.smoothing >= SMOOTHINGS[_WEAK])
+        return self.trials[int(np.where(fits >= _KEPT_FIT * weak, self.abic, np.inf).argmin())]
+
+    @property
+    def is_held_back(self) -> bool:
+        """Whether ABIC alone would smooth more."""
+        return self.best is not self.trials[int(self.abic.argmin())]
 
 
 @dataclass(frozen=True, eq=False)
@@ -131,30 +144,30 @@ class Solver:
 
     @one_blas_thread()
     def smoothing_curve(self, start: SlipModel | None, progress: Progress = unwatched) -> SmoothingCurve:
-        """Walk along `SMOOTHINGS`, each solution starting from the nearest, to two steps past ABIC's least."""
+        """Walk along `SMOOTHINGS` to two steps past the best, each solution starting from the nearest."""
         trials: dict[int, Trial] = {}
         ratios: dict[int, float] = {}
 
-        def visit(index: int, start: SlipModel | None) -> None:
+        def visit(index: int) -> None:
             done, smoothing = len(trials), SMOOTHINGS[index]
+            near = trials[min(trials, key=lambda other: abs(other - index))].model if trials else start
             trials[index] = self.solve(
-                smoothing, start, lambda f: progress(1 - 0.75 ** (done + f)), _TRIAL_TOLERANCE
+                smoothing, near, lambda f: progress(1 - 0.75 ** (done + f)), _TRIAL_TOLERANCE
             )
             ratios[index] = self._factor.log_determinant_ratio(smoothing)
 
-        visit(_FIRST_TRIED, start)
+        visit(_FIRST_TRIED)
         samples = independent_samples(self.fit(trials[_FIRST_TRIED].model))
         while True:
-            scores = {i: abic(trials[i].objective, ratios[i], samples) for i in sorted(trials)}
-            best = min(scores, key=scores.__getitem__)
-            untried = [
-                i
-                for i in (best + 1, best - 1, best + 2, best - 2)
-                if 0 <= i < len(SMOOTHINGS) and i not in trials
-            ]
-            if not untried:
-                return SmoothingCurve(tuple(trials[i] for i in scores), np.array([*scores.values()]), samples)
-            visit(untried[0], trials[min(trials, key=lambda i: abs(i - untried[0]))].model)
+            order = sorted(trials)
+            scores = np.array([abic(trials[i].objective, ratios[i], samples) for i in order])
+            curve = SmoothingCurve(tuple(trials[i] for i in order), scores, samples)
+            best = SMOOTHINGS.index(curve.best.smoothing)
+            wanted = [_WEAK] if 1 - curve.best.misfit < _KEPT_FIT else []
+            wanted += [best + 1, best - 1, best + 2, best - 2]
+            if not (untried := [i for i in wanted if 0 <= i < len(SMOOTHINGS) and i not in trials]):
+                return curve
+            visit(untried[0])
 
 
 def invert_slip(
