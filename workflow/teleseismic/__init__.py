@@ -1,0 +1,1 @@
+"""The teleseismic study: the Kikuchi-Kanamori inversions, from raw records or from legacy files."""

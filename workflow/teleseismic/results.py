@@ -1,0 +1,162 @@
+"""The summary, tables and exports of a teleseismic study, whichever its method."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from asperity.engine.earth.geodesy import Origin, azimuthal_gap_deg, place_at
+from asperity.engine.errors import InputError
+from asperity.engine.inversion.point.solution import PointSolution, Subevent
+from asperity.engine.inversion.windows import WaveformFit
+from asperity.engine.source.pulses import Pulse
+from asperity.formats.gmt.figure import write_figures
+from asperity.formats.gmt.fits import fit_figures
+from asperity.formats.kikuchi.records import G_PER_SPREADING_M
+from asperity.formats.publication import Publication
+from asperity.formats.tables import write_table
+from asperity.workflow.kinds import Exporter
+from asperity.workflow.slip.exports import slip_exporters, slip_figures
+from asperity.workflow.slip.results import summarise_slip, write_slip_tables
+from asperity.workflow.snapshot import Snapshot
+from asperity.workflow.sources.exports import source_exporters
+from asperity.workflow.sources.outputs import summarise_channels, summarise_solution, write_solution
+from asperity.workflow.teleseismic.earthquake import earthquake
+from asperity.workflow.teleseismic.gather import gather
+from asperity.workflow.teleseismic.legacy_export import export_kikuchi
+from asperity.workflow.teleseismic.methods import SLIP, retuning, subevents
+from asperity.workflow.teleseismic.observations import observations
+from asperity.workflow.teleseismic.settings import TeleseismicSettings
+
+Study = Snapshot[TeleseismicSettings]
+
+
+def point_solution(snapshot: Study) -> PointSolution:
+    """The method's answer; for a slip model, its centroid."""
+    if slip := snapshot.optional(SLIP.solution):
+        model = slip.model
+        north_m, east_m, depth_m = model.centroid_ned_m.tolist()
+        duration_s = max(model.end_s - model.time_windows.start_s, slip.fit.windows.dt_s)
+        pulse, time_s = Pulse("triangle", duration_s, duration_s / 2), model.centroid_time_s
+        element = int(model.fault.points.distance_from_m(model.centroid_ned_m).argmin())
+        centroid = Subevent(
+            element, north_m, east_m, depth_m, time_s, model.tensor, pulse, slip.fit.variance_reduction
+        )
+        return PointSolution((centroid,), slip.fit, model.fault.points, np.array([time_s]), ())
+    return (snapshot.optional(retuning) or snapshot.result(subevents)).solution
+
+
+def current_fit(snapshot: Study) -> WaveformFit | None:
+    if slip := snapshot.optional(SLIP.solution):
+        return slip.fit
+    found = snapshot.optional(retuning) or snapshot.optional(subevents)
+    return found.solution.fit if found else None
+
+
+def _record_rows(snapshot: Study, fit: WaveformFit) -> list[dict[str, Any]]:
+    cut, shifts_s = snapshot.result(gather), snapshot.result(observations).shifts_s
+    return [
+        row
+        | {
+            "phase": ray.phase,
+            "distance_deg": ray.distance_deg,
+            "back_azimuth_deg": ray.back_azimuth_deg,
+            "slowness_s_km": ray.slowness_s_m * 1e3,
+            "g_factor": ray.spreading_per_m * G_PER_SPREADING_M,
+            "arrival_s": None if np.isnan(cut.arrivals_s[i]) else cut.arrivals_s[i],
+            "shift_s": shifts_s[i],
+            "signal_to_noise": None if np.isnan(cut.signal_to_noise[i]) else cut.signal_to_noise[i],
+        }
+        for i, (row, ray) in enumerate(zip(summarise_channels(fit), cut.medium.rays, strict=True))
+    ]
+
+
+def summarise(snapshot: Study) -> dict[str, Any]:
+    solution = point_solution(snapshot)
+    windows = solution.fit.windows
+    summary = summarise_slip(SLIP, snapshot) if snapshot.has(SLIP.solution) else summarise_solution(solution)
+    return summary | {
+        "method": snapshot.settings.inversion.method,
+        "misfit": 1 - solution.fit.variance_reduction,
+        "gap_deg": azimuthal_gap_deg(
+            [windows.channels[i].azimuth_deg for i in np.flatnonzero(windows.weights)]
+        ),
+        "channels": _record_rows(snapshot, solution.fit),
+    }
+
+
+def write_results(snapshot: Study, folder: Path) -> None:
+    solution = point_solution(snapshot)
+    if snapshot.has(SLIP.solution):
+        write_slip_tables(SLIP, snapshot, folder)
+    else:
+        write_solution(solution, folder)
+    rows = _record_rows(snapshot, solution.fit)
+    write_table(folder / "records.csv", list(rows[0]), (list(row.values()) for row in rows))
+    if retuned := snapshot.optional(retuning):
+        pulses = zip(retuned.episodes, retuned.moments_nm, strict=True)
+        write_table(
+            folder / "pulses.csv",
+            ("group", "onset_s", "duration_s", "m0_nm"),
+            ((one.group, one.onset_s, one.pulse.duration_s, moment_nm) for one, moment_nm in pulses),
+        )
+
+
+def _origin(snapshot: Study) -> Origin:
+    if (origin := snapshot.result(earthquake).origin) is None:
+        raise InputError(
+            "this export needs the epicentre", "Set origin.time, origin.latitude and origin.longitude"
+        )
+    return origin
+
+
+def publication(snapshot: Study) -> Publication:
+    origin, cut, inputs = _origin(snapshot), snapshot.result(gather), snapshot.settings.inputs
+    azimuths = np.radians([channel.azimuth_deg for channel in cut.channels])
+    places = {
+        channel.station: place_at(
+            origin, channel.distance_m * np.cos(azimuth), channel.distance_m * np.sin(azimuth)
+        )
+        for channel, azimuth in zip(cut.channels, azimuths, strict=True)
+    }
+    inversion, file = snapshot.settings.inversion, inputs.model or inputs.structure
+    return Publication(
+        snapshot.folder.name,
+        origin,
+        point_solution(snapshot),
+        places,
+        cut.medium.band,
+        "edited layers" if snapshot.settings.structure.source else file.name if file else "iasp91",
+        "fixed"
+        if inversion.method == "fixed"
+        else "double_couple"
+        if inversion.method == "slip"
+        else inversion.mode,
+        warnings=snapshot.warnings,
+        excluded={item.id: item.reason for item in snapshot.excluded},
+        teleseismic=True,
+    )
+
+
+def _figures(of_points: Callable[[Study, Path], list[Path]]) -> Callable[[Study, Path], list[Path]]:
+    def write(snapshot: Study, folder: Path) -> list[Path]:
+        if (slip := snapshot.optional(SLIP.solution)) is None:
+            return of_points(snapshot, folder)
+        fits = fit_figures(
+            slip.fit, snapshot.folder.name, time_label="Time after the arrival (s)", own_scales=True
+        )
+        return write_figures(folder, [*slip_figures(SLIP, snapshot), *fits])
+
+    return write
+
+
+def exporters() -> dict[str, Exporter]:
+    of_points = source_exporters(publication)
+    gmt = of_points["gmt"]
+    return {
+        **of_points,
+        "gmt": Exporter(gmt.description, gmt.default_name, _figures(gmt.write)),
+        "kikuchi": Exporter("fort.1, fort.2 and the method's result files", "kikuchi", export_kikuchi),
+        "fsp": slip_exporters(SLIP)["fsp"],
+    }

@@ -1,0 +1,63 @@
+"""Defaults that follow from the size and depth of the earthquake. docs/teleseismic/method.md gives the reasons."""
+
+import numpy as np
+
+from asperity.engine.source.fault import rupture_size_m
+
+LEAD_S = 15.0
+LONGEST_POINT_LIKE_S = 20.0
+"""A longer rupture moves arrivals by more than the tables' errors, and aligning would hide that."""
+
+_STEPS_S = (0.04, 0.05, 0.1, 0.2, 0.25, 0.5, 1.0, 2.0, 4.0)
+_SAMPLES_PER_PERIOD = 8
+_MICROSEISM_HZ = 0.2
+_CODA_S = 20.0
+_DEPTH_ERROR_KM = 50.0
+_RING_SHARES = (0.15, 0.35, 0.6)
+
+
+def rounded(value: float) -> float:
+    return float(f"{value:.2g}")
+
+
+def band_hz(duration_s: float) -> tuple[float, float]:
+    """Around the corner frequency, between the long-period noise and the microseism."""
+    return rounded(np.clip(0.3 / duration_s, 0.002, 0.01)), rounded(
+        np.clip(8 / duration_s, 0.05, _MICROSEISM_HZ)
+    )
+
+
+def step_s(high_hz: float) -> float:
+    return max((step for step in _STEPS_S if step * high_hz * _SAMPLES_PER_PERIOD <= 1), default=_STEPS_S[0])
+
+
+def window_end_s(duration_s: float, depth_phase_s: float) -> float:
+    """After the arrival: the whole rupture, as its last depth phase shows it."""
+    return float(5 * np.ceil((depth_phase_s + 1.5 * duration_s + _CODA_S) / 5))
+
+
+def onset_range_s(duration_s: float) -> tuple[float, float]:
+    """For a single source: errors of origin time and depth, and a slow start."""
+    return -round(7 + 0.1 * duration_s), round(8 + 0.5 * duration_s)
+
+
+def deepest_trial_m(depth_m: float) -> float:
+    return depth_m + 1e3 * _DEPTH_ERROR_KM
+
+
+def trial_depths_km(depth_m: float, rock_m: float, duration_s: float) -> list[float]:
+    """Catalogue depths are tens of kilometres out. A step changes sS by a fraction of the shortest period."""
+    depth_km = depth_m / 1e3
+    step_km = max(2.0 if depth_km < 50 else 3.0, min(round(duration_s / 12), 6.0))
+    depths_km = step_km * np.arange(1, (depth_km + _DEPTH_ERROR_KM) // step_km + 1)
+    depths: list[float] = depths_km[
+        (depths_km >= depth_km - _DEPTH_ERROR_KM) & (depths_km > rock_m / 1e3)
+    ].tolist()
+    return depths
+
+
+def rings(magnitude: float) -> tuple[list[float], list[float]]:
+    """Distances (km) and azimuths of the epicentre and of places round it, as far as a centroid may lie."""
+    radii_km = [rounded(share * rupture_size_m(magnitude)[0] / 1e3) for share in _RING_SHARES]
+    azimuths = np.arange(0.0, 360, 45).tolist()
+    return [0.0] + [radius for radius in radii_km for _ in azimuths], [0.0, *azimuths * len(radii_km)]
