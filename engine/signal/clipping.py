@@ -29,7 +29,7 @@ def _plateaus(heights: Floats, near_top: Indices, thickness: float) -> list[tupl
         reach = (stop - start) // 2
         sides = (heights[max(start - reach, 0) : start], heights[stop : stop + reach])
         drops = [(floor - side.min()) / thickness for side in sides if len(side)]
-        if drops and sum(drops) > _SHOULDER_DROP * len(drops) and min(drops) > _SHOULDER_DROP / 3:
+        if len(drops) == 2 and sum(drops) > 2 * _SHOULDER_DROP and min(drops) > _SHOULDER_DROP / 3:
             cornered_count += stop - start
     # By chance a few samples do lie level, and the more often the thicker the layer.
     return runs if cornered_count >= 4 + 400 * thickness else []
@@ -47,7 +47,10 @@ def _clipped_runs(heights: Floats) -> list[tuple[int, int]]:
         equal_count >= max(_FEWEST_EQUAL_PEAKS, 2 * close_count)
         and len(np.unique(heights[heights > 0.3])) > 8
     ):
-        return [(int(start), int(stop)) for start, stop in runs_of(heights == 1)]
+        # One that lasts to an end of the record is a level at rest, as before or after a static offset.
+        return [
+            (start, stop) for start, stop in runs_of(heights == 1).tolist() if 0 < start < stop < len(heights)
+        ]
     return []
 
 

@@ -23,4 +23,8 @@ class Outline:
 
 def outline_of(samples: Floats, dt_s: float, count: int = 600) -> Outline:
     starts = np.unique(np.linspace(0, len(samples), count, endpoint=False).astype(np.int64))
-    return Outline(starts * dt_s, np.minimum.reduceat(samples, starts), np.maximum.reduceat(samples, starts))
+    return Outline(
+        starts.astype(np.float64) * dt_s,
+        np.minimum.reduceat(samples, starts),
+        np.maximum.reduceat(samples, starts),
+    )

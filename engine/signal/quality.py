@@ -7,10 +7,10 @@ import numpy as np
 
 from asperity.engine.arrays import Floats
 from asperity.engine.signal.clipping import find_clipping
-from asperity.engine.signal.faults import Fault
+from asperity.engine.signal.faults import Fault, FaultKind
 from asperity.engine.signal.joining import runs_of
 from asperity.engine.signal.pulses import USUAL_PERIODS_S, find_pulses
-from asperity.engine.signal.record import Record
+from asperity.engine.signal.record import Record, Span
 from asperity.engine.signal.response import Response
 
 _FULL_SCALE = 2**23
@@ -125,16 +125,12 @@ def _jumps(samples: Floats, dt_s: float, level: float, quantum: float) -> list[F
 
 
 def _breaks(record: Record) -> list[Fault]:
+    harmless_s = (_BRIDGED_SAMPLES + 0.5) * record.dt_s
+    spans: dict[FaultKind, tuple[Span, ...]] = {"gap": record.gaps, "overlap": record.overlaps}
     return [
-        Fault(
-            kind,
-            f"{kind} of {s.length_s:.4g} s",
-            s.start_s,
-            s.end_s,
-            s.length_s < (_BRIDGED_SAMPLES + 0.5) * record.dt_s,
-        )
-        for kind, spans in (("gap", record.gaps), ("overlap", record.overlaps))
-        for s in spans
+        Fault(kind, f"{kind} of {span.length_s:.4g} s", span.start_s, span.end_s, span.length_s < harmless_s)
+        for kind in spans
+        for span in spans[kind]
     ]
 
 

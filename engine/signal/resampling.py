@@ -66,4 +66,4 @@ def resample(
     if factor:
         return np.asarray(fft.irfft(spectrum, length // factor)[: onto.count] / factor)
     spectrum[0] /= 2
-    return _chirp_sum(spectrum, ratio / length, onto.count) * (2 / length)
+    return _chirp_sum(spectrum * (2 / length), ratio / length, onto.count)

@@ -75,8 +75,8 @@ def _analogue_part(stage: Any, kind: str) -> Response:
             np.array(part or [1.0], dtype=float)[::-1] for part in (stage.numerator, stage.denominator)
         )
         zeros, poles, factor = np.roots(top), np.roots(bottom), top[0] / bottom[0]
-    in_rad_s = [tuple(complex(root) * to_rad_s for root in roots) for roots in (zeros, poles)]
-    part = Response(factor * to_rad_s ** (len(poles) - len(zeros)), 1, *in_rad_s)
+    zeros, poles = (tuple(complex(root) * to_rad_s for root in roots) for roots in (zeros, poles))
+    part = Response(factor * to_rad_s ** (len(poles) - len(zeros)), 1, zeros, poles)
     # A stage's gain holds at its own frequency, whatever the normalisation factor says.
     if stage.stage_gain_frequency:
         level = float(np.abs(part.at(np.array([float(stage.stage_gain_frequency)])))[0])
@@ -102,7 +102,7 @@ def _chain(response: Any, rate_hz: float | None) -> Chain:
         )
     if not stages and unit.derivative != 2:
         raise InputError("its metadata give a sensitivity but no poles and zeros (ask for level=response)")
-    gain, zeros, poles, filters, tables = 1.0, (), (), [], []
+    gain, zeros, poles, filters, tables = 1.0, tuple[complex, ...](), tuple[complex, ...](), [], []
     for stage in stages:
         gain *= float(stage.stage_gain or 1)
         kind = getattr(stage, "pz_transfer_function_type", getattr(stage, "cf_transfer_function_type", ""))
@@ -128,10 +128,9 @@ def _chain(response: Any, rate_hz: float | None) -> Chain:
 def _response(channel: Any) -> Response:
     try:
         with np.errstate(all="ignore"):
-            response = combine(_chain(channel.response, channel.sample_rate))
+            return combine(_chain(channel.response, channel.sample_rate))
     except (ValueError, TypeError, ArithmeticError, IndexError) as error:
         raise InputError(f"its response stages cannot be evaluated ({error})") from error
-    return response
 
 
 def _time(moment: Any) -> datetime | None:

@@ -1,9 +1,10 @@
 """Pole-zero files: SAC's, which are to displacement, and ISOLA's, which are to velocity."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from datetime import datetime
+from functools import partial
 from pathlib import Path
 
 from asperity.engine.earth.geodesy import Place
@@ -44,7 +45,7 @@ def _comment_time(text: str) -> datetime | None:
     return None
 
 
-def _sac_entry(path: Path, said: dict[str, str], response: Response) -> Entry:
+def _sac_entry(path: Path, said: dict[str, str], response: Callable[[], Response]) -> Entry:
     def number(name: str) -> float | None:
         return to_number(said.get(name, "").partition(" ")[0])
 
@@ -66,7 +67,7 @@ def _sac_entry(path: Path, said: dict[str, str], response: Response) -> Entry:
         place,
         number("ELEVATION"),
         None if azimuth is None or dip is None else Orientation(azimuth, dip),
-        lambda: response,
+        response,
     )
 
 
@@ -94,6 +95,14 @@ def _sac_blocks(lines: list[Line]) -> Iterator[tuple[dict[str, str], dict[str, l
         yield said, parts
 
 
+def _in_unit(
+    spelling: str, constant: float, zeros: tuple[complex, ...], poles: tuple[complex, ...]
+) -> Response:
+    if (unit := UNITS.get(unit_name(spelling) or "")) is None:
+        raise InputError(f"its response is to {spelling[:40]}, not to ground motion")
+    return Response(constant / unit.in_si, unit.derivative, zeros, poles)
+
+
 def read_sac_pole_zero(path: Path) -> list[Entry]:
     entries = []
     for said, parts in _sac_blocks(read_lines(path)):
@@ -107,12 +116,10 @@ def read_sac_pole_zero(path: Path) -> list[Entry]:
             if len(rows) > count or (key == "POLES" and len(rows) < count):
                 raise heading.error(f"{count} {key.lower()} are announced and {len(rows)} follow")
             roots[key] = (*map(_root, rows), *[0j] * (count - len(rows)))  # Zeros at 0 may be left out.
-        unit = UNITS.get(unit_name(spelling := said.get("INPUT UNIT") or "m") or "")
-        if unit is None:
-            continue
         if values["CONSTANT"] == 0:
-            raise parts["CONSTANT"][0].error(f"the constant is zero counts per {spelling}")
-        response = Response(values["CONSTANT"] / unit.in_si, unit.derivative, roots["ZEROS"], roots["POLES"])
+            raise parts["CONSTANT"][0].error("the constant is zero")
+        unit = said.get("INPUT UNIT") or "m"
+        response = partial(_in_unit, unit, values["CONSTANT"], roots["ZEROS"], roots["POLES"])
         entries.append(_sac_entry(path, said, response))
     return entries
 

@@ -35,7 +35,7 @@ def read_entries(path: Path) -> list[Entry]:
     name = station_format(path)
     if name is None:
         raise InputError(
-            "is damaged, or is no station metadata that can be read",
+            "is damaged, or is no station metadata that can be read" if read_bytes(path, 1) else "is empty",
             "Give StationXML, RESP, dataless SEED, pole-zero files, a .stn list or a CSV table",
             file=path,
         )

@@ -33,6 +33,8 @@ _WITH_SIGNATURE = ("SEISAN", "KINEMETRICS_EVT", "REFTEK130", "SEG2", "Y", "WAV",
 # Almost any bytes may pass the tests of these, so they must also read.
 _WITHOUT_SIGNATURE = ("GCF", "SEGY", "SU", "WIN", "RG16", "CYBERSHAKE", "ALSEP_PSE", "ALSEP_WTN", "ALSEP_WTH")
 _NOT_WAVEFORMS = (b"\x89PNG", b"\xff\xd8\xff", b"%PDF", b"PK\x03\x04", b"\x89HDF", b"CDF", b"\x93NUMPY")
+_COMPONENT_WORDS = {"NORTH": "N", "EAST": "E", "UP": "Z", "VERT": "Z", "VERTICAL": "Z", "RADIAL": "R"}
+_COMPONENT_WORDS |= {"TRANS": "T", "TRANSVER": "T", "TANGENT": "T"}
 _DAMAGE = re.compile(r"not enough|unexpected end|corrupt|skip|integrity|exceeds|not a (valid )?.*seed", re.I)
 
 
@@ -67,11 +69,19 @@ def _holds_data_records(path: Path) -> bool:
     return any(re.match(rb"\d{6}[DRQM] ", tail[at : at + 8]) for at in range(0, len(tail), 256))
 
 
-def _id_of(stats: Any, path: Path) -> str:
-    station, channel = stats.station, stats.channel
-    if not station.strip():
-        station = re.split(r"[._]", path.name)[0]
-    return channel_id(stats.network, station, stats.location, channel)
+def _component(channel: str, header: Header, path: Path) -> str:
+    """A channel's code where the file gives a word, an azimuth or nothing: EAST, 090."""
+    if (word := channel.strip().upper()) and not (word.isdecimal() and len(word) > 1):
+        return _COMPONENT_WORDS.get(word, channel)
+    if axis := header.orientation:
+        return "Z" if abs(axis.dip_deg) > 45 else "1" if axis.azimuth_deg % 180 < 90 else "2"
+    named = re.search(r"(?i)[._-]([a-z]{2})?([znert12])(\.sac)?$", path.name)
+    return (named[1] or "").upper() + named[2].upper() if named and not word else word
+
+
+def _id_of(stats: Any, header: Header, path: Path) -> str:
+    station = stats.station.strip() or re.split(r"[._]", path.name)[0]
+    return channel_id(stats.network, station, stats.location, _component(stats.channel, header, path))
 
 
 def _record(trace: Any, format_name: str, path: Path, notes: tuple[str, ...]) -> Record:
@@ -88,7 +98,7 @@ def _record(trace: Any, format_name: str, path: Path, notes: tuple[str, ...]) ->
         header, unit = sac.header_of(stats.sac, start), sac.UNITS_BY_IDEP.get(stats.sac.get("idep"))
     elif format_name == "KNET":
         samples, unit = samples * stats.calib, "m/s2"
-    record = Record(_id_of(stats, path), start, dt_s, samples, unit, path, header, notes=notes)
+    record = Record(_id_of(stats, header, path), start, dt_s, samples, unit, path, header, notes=notes)
     if not (1e-7 < dt_s < 1e5 and 1800 < start.year <= record.end.year < 2300):
         raise ValueError(f"its header gives a step of {dt_s:g} s from the year {start.year}")
     return record

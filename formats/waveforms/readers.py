@@ -106,7 +106,8 @@ def _read(
         return [replace(piece, samples=np.broadcast_to(0.0, len(piece.samples))) for piece in pieces]
     if between is None:
         return pieces
-    return [part for piece in pieces if (part := piece.between(*between))]
+    parts = (part for piece in pieces if (part := piece.between(*between)))
+    return [replace(part, samples=part.samples.copy()) for part in parts]  # A view would keep the whole day.
 
 
 def channel_groups(pieces: Iterable[Record]) -> list[list[Record]]:

@@ -250,3 +250,19 @@ def test_codes_that_do_not(code):
 
 def test_a_name_with_brackets_is_its_own_code():
     assert matches(["[red]$(id)=1+1"], "XX.[red]$(id)=1+1..BHZ")
+
+
+def test_rotated_counts_take_the_response_of_the_horizontals(folder):
+    for old, new in ("NR", "ET"):
+        write_trace(folder / f"waveforms/AAA.{old}.mseed", f"XX.AAA..BH{new}", counts())
+    traces = selected(folder, frame="ZRT").used["XX.AAA"]
+    assert [amplitude(trace) for trace in traces] == pytest.approx([1e-5] * 3, rel=0.02)
+
+
+def test_channels_without_names_are_told_apart_by_their_orientation(tmp_path):
+    (tmp_path / "list.stn").write_text("STA 40.0 21.0\n")
+    for name, azimuth, incidence in (("a", 0.0, 0.0), ("b", 100.0, 90.0), ("c", 190.0, 90.0)):
+        write_trace(
+            tmp_path / name, "XX.STA..", wavelet(TIMES_S), format="SAC", cmpaz=azimuth, cmpinc=incidence
+        )
+    assert list(loaded(tmp_path, "m")[1].traces) == ["XX.STA..1", "XX.STA..2", "XX.STA..Z"]

@@ -30,6 +30,7 @@ def test_steady_tones_and_noiseless_synthetics_are_sound():
     assert serious(np.rint(1e5 * np.sin(TIMES_S)) + noise(len(TIMES_S))) == []
     assert serious(np.rint(1e5 * np.sin(TIMES_S))) == []
     assert serious(1e-6 * wavelet(TIMES_S)) == []
+    assert "clipped" not in dict(serious(np.tanh(TIMES_S - 100).clip(-0.99) + 0.99))
     assert serious(np.rint(noise(len(TIMES_S)) / 40)) == []
 
 

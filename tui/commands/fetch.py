@@ -48,8 +48,17 @@ def fetch(
         raise typer.BadParameter("--latitude and --longitude go together, and with --time")
     place = {"latitude": latitude, "longitude": longitude, "depth_km": depth_km, "magnitude": magnitude}
     request = fetching.Request(
-        *(service, event_service, event_id, validate(OriginSettings, place | {"time": time})),
-        *(min_distance_km, max_distance_km, networks, stations, channels, before_s, after_s),
+        service=service,
+        event_service=event_service,
+        event_id=event_id,
+        origin=validate(OriginSettings, place | {"time": time}),
+        min_distance_km=min_distance_km,
+        max_distance_km=max_distance_km,
+        networks=networks,
+        stations=stations,
+        channels=channels,
+        before_s=before_s,
+        after_s=after_s,
     )
     with terminal.progress_line() as watch:
         done = fetching.fetch(

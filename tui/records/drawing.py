@@ -16,7 +16,7 @@ from asperity.tui.plots.chart import Series as Curve
 from asperity.tui.plots.chart import chart
 from asperity.tui.plots.look import BAD, FAINT, GOOD, SERIES, WARNING
 from asperity.tui.plots.plot import Plot
-from asperity.tui.plots.table import bar, table
+from asperity.tui.plots.table import Cells, bar, table
 from asperity.workflow.records.inspection import Series
 
 _USABLE_RATIO = 3.0
@@ -59,7 +59,7 @@ def waveforms(
             times_s, 0.85 * (values - (low + high) / 2) / ((widest if same_scale else high - low) or 1) - row
         )
         extent = f"{short(float(f'{low:.3g}'))} to {short(float(f'{high:.3g}'))} {parts[row].unit}"
-        plot.canvas.write(plot.canvas.width - len(extent), plot.cell_at(x.end, 0.47 - row)[1], extent, FAINT)
+        plot.canvas.write(plot.canvas.width - len(extent), plot.cell_at(x.end, -0.42 - row)[1], extent, FAINT)
     for row, own in enumerate(faults):
         mark_faults(plot, own, 0.47 - row)
     return plot
@@ -99,7 +99,7 @@ def ratios_table(
     if not len(centres_hz):
         return "There is too little quiet time before what is in view. Zoom in with + and move right."
     bar_width = int(np.clip((width - 16) // len(parts) - 8, 0, 18))
-    rows = [
+    rows: list[Cells] = [
         (
             f"{centre / np.sqrt(2):.2g}-{centre * np.sqrt(2):.2g}",
             *(_ratio_cell(r, centre, bar_width) for r in ratios),

@@ -91,11 +91,11 @@ class _StationView(ChoosingView):
             for code, station in self.stations.items()
         }
         points, chosen = np.array([0, *places.values()]) / self._zoom, self.chosen
-        axes = (
+        east, north = (
             Axis.around(f"{name} ({self._unit})", values, margin=0.08)
             for name, values in (("east", points.real), ("north", points.imag))
         )
-        plot = Plot.to_scale(width, height, *axes, title=title)
+        plot = Plot.to_scale(width, height, east, north, title)
         if self._unit == "deg":
             for radius in (30, 60, 90):
                 ring = radius * np.exp(2j * np.pi * np.linspace(0, 1, 73))

@@ -6,7 +6,7 @@ from datetime import timedelta
 
 import numpy as np
 
-from asperity.engine.signal.faults import Fault
+from asperity.engine.signal.faults import Fault, FaultKind
 from asperity.engine.signal.noise import measure_noise
 from asperity.engine.signal.outline import Outline, outline_of
 from asperity.engine.signal.quality import are_counts, find_faults, level_faults, without_padding
@@ -84,11 +84,9 @@ def merged(parts: Sequence[ChannelHealth]) -> ChannelHealth:
     faults, end_s, dt_s = [], 0.0, 1 / first.rate_hz
     for part, offset_s in zip(parts, offsets_s, strict=True):
         if abs(apart_s := offset_s - end_s) > dt_s / 2:
-            what = f"gap of {apart_s:.0f} s" if apart_s > 0 else f"overlap of {-apart_s:.4g} s"
-            is_minor = apart_s < 2.5 * dt_s
-            faults.append(
-                Fault("gap" if apart_s > 0 else "overlap", what, *sorted((end_s, offset_s)), is_minor)
-            )
+            kind: FaultKind = "gap" if apart_s > 0 else "overlap"
+            times_s = min(end_s, offset_s), max(end_s, offset_s)
+            faults.append(Fault(kind, f"{kind} of {abs(apart_s):.7g} s", *times_s, apart_s < 2.5 * dt_s))
         own = (f for f in part.faults if part is longest or not (f.is_minor and not f.is_timed))
         faults += [fault.shifted(offset_s) for fault in own]
         end_s = (part.end - first.start).total_seconds() + dt_s

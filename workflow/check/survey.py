@@ -146,7 +146,7 @@ class Survey:
     def report(self, progress: Progress = unwatched) -> Report:
         self._update_files(stamps := self._look(), progress)
         groups = channel_groups(piece for pieces in self._headers.values() for piece in pieces)
-        checked, sensors = {}, defaultdict(list)
+        checked, sensors = dict[object, ChannelHealth](), defaultdict(list)
         for done, group in enumerate(groups):
             parts = []
             for index, pieces in enumerate(all_stretches := stretches(group)):

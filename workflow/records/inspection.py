@@ -13,7 +13,7 @@ from asperity.engine.signal.correction import ground_velocity, sampling_for
 from asperity.engine.signal.faults import Fault
 from asperity.engine.signal.quality import without_padding
 from asperity.engine.signal.record import Record, sensor_of
-from asperity.engine.signal.resampling import Grid
+from asperity.engine.signal.resampling import FLAT_FRACTION, Grid
 from asperity.engine.signal.response import Response
 from asperity.engine.signal.spectra import Spectrum, amplitude_spectrum, signal_to_noise, smoothed
 from asperity.engine.signal.trace import Trace
@@ -79,7 +79,9 @@ class Series:
     def spectrum(self) -> Spectrum | None:
         if self.grid.count < _FEWEST_SAMPLES:
             return None
-        return smoothed(amplitude_spectrum(self.samples, self.grid.dt_s))
+        spectrum = smoothed(amplitude_spectrum(self.samples, self.grid.dt_s))
+        true = spectrum.frequencies_hz <= FLAT_FRACTION * 0.5 / self.grid.dt_s
+        return Spectrum(spectrum.frequencies_hz[true], spectrum.values[true])
 
     def over_noise(self, noise: "Series") -> Spectrum:
         return signal_to_noise(self.samples, noise.samples, self.grid.dt_s)

@@ -33,7 +33,7 @@ def recognise(path: Path) -> Recognised | None:
 
 def files_for(role: str, paths: Iterable[Path]) -> list[Path]:
     """The files that are named, and those in the folders that have this role."""
-    named = list(paths)
+    named = dict.fromkeys(paths)
     return [
         file
         for file in files_under(named)

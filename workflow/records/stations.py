@@ -1,7 +1,7 @@
 """The stations that recorded the event: where they are, and how their sensors point and respond."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from pathlib import Path
@@ -23,6 +23,7 @@ from asperity.workflow.stage import Context, Exclusion, stage
 
 _NEAR_EVENT = (timedelta(minutes=10), timedelta(hours=1))
 _SAME_PLACE_M = 1000.0
+_PROBED_HZ = np.array([1e-3, 0.1, 1.0, 100.0])
 _LETTERS = {"EW": "E", "NS": "N", "UD": "Z"}
 
 
@@ -85,7 +86,7 @@ def response_of(id: str, metadata: Metadata, time: datetime) -> tuple[Response |
                 reason = f"no response: {error.cause} in {entry.file.name}"
                 continue
             with np.errstate(all="ignore"):
-                levels = np.abs(response.at(np.array([1e-3, 0.1, 1.0, 100.0])))
+                levels = np.abs(response.at(_PROBED_HZ))
             if np.all((levels > 1e-100) & (levels < 1e100)):
                 return response, ""
             reason = f"no response: that in {entry.file.name} is zero or infinite"
@@ -110,22 +111,29 @@ def _orientations(
     return named if 1 < len(known) <= 3 and not are_distinct(known) else found
 
 
+def _rotated_response(id: str, metadata: Metadata, time: datetime) -> Response | None:
+    """Counts that were rotated to R and T have the response of the horizontals, if those agree."""
+    for pair in ("NE", "12"):
+        one, other = (response_of(id[:-1] + letter, metadata, time)[0] for letter in pair)
+        if one and other and np.abs(one.at(_PROBED_HZ[1:3]) / other.at(_PROBED_HZ[1:3]) - 1).max() < 0.05:
+            return one
+    return None
+
+
 def _instruments(
     pieces: Sequence[Record], metadata: Metadata, time: datetime, back_azimuth_deg: float
-) -> tuple[Instrument, ...]:
+) -> Iterator[Instrument]:
     sensors: dict[str, dict[str, Record]] = defaultdict(dict)
     for piece in sorted(pieces, key=lambda piece: (piece.id, piece.dt_s)):
         sensors[sensor_of(piece.id)].setdefault(piece.id, piece)
-    return tuple(
-        Instrument(
-            id,
-            tuple(dict.fromkeys(piece.file for piece in pieces if piece.id == id)),
-            orientation,
-            *response_of(id, metadata, time),
-        )
-        for sensor in sensors.values()
-        for id, orientation in _orientations(sensor, metadata, time, back_azimuth_deg).items()
-    )
+    for sensor in sensors.values():
+        is_rotated = all(id[-1] in "ZRT" for id in sensor)
+        for id, orientation in _orientations(sensor, metadata, time, back_azimuth_deg).items():
+            response, lack = response_of(id, metadata, time)
+            if response is None and is_rotated and id[-1] != "Z":
+                response = _rotated_response(id, metadata, time)
+            files = tuple(dict.fromkeys(piece.file for piece in pieces if piece.id == id))
+            yield Instrument(id, files, orientation, response, "" if response else lack)
 
 
 def _near_event(headers: Sequence[Record], time: datetime, warnings: list[str]) -> dict[str, list[Record]]:
@@ -182,7 +190,7 @@ def find_stations(
             path.distance_m,
             path.azimuth_deg,
             path.back_azimuth_deg,
-            _instruments(pieces, metadata, origin.time, path.back_azimuth_deg),
+            tuple(_instruments(pieces, metadata, origin.time, path.back_azimuth_deg)),
             next((entry.polarity for entry in entries if entry.polarity), next(picked, None)),
         )
         stations.append(replace(station, model=next((entry.model for entry in entries if entry.model), None)))
