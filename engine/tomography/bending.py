@@ -15,7 +15,7 @@ from asperity.engine.jit import inline, vector_kernel
 from asperity.engine.tomography.first_arrivals import Staircase
 
 _MOST_TRIALS = 24
-_TOLERANCE = 1e-5  # Of the travel time.
+_TOLERANCE = 2e-5  # Of the travel time.
 
 
 class Factors(NamedTuple):

@@ -67,6 +67,7 @@ def equations_of(arrivals: Arrivals, fit: Fit, rays: Rays, tolerance: Tolerance,
 
 
 def _improved(arrivals: Arrivals, now: Located, rays: Rays, levels_m: Floats) -> tuple[Profile, Floats]:
+    """Station terms are solved for and dropped, lest a slow body under a summit pass for a slow layer."""
     grid = Grid(np.array([-1.0, 1.0]), np.array([-1.0, 1.0]), levels_m)
     nodes = level_nodes(grid)
     smoothing_s = (
@@ -79,7 +80,7 @@ def _improved(arrivals: Arrivals, now: Located, rays: Rays, levels_m: Floats) ->
         equations_of(arrivals, now.fit, rays, now.tolerance, now.fit.residual_s),
         rays.times_in(grid) @ nodes.spread,
         nodes,
-        Restraint(np.full(2, smoothing_s), np.full(2, smoothing_s / 10), station_damping=np.full(2, 1e4)),
+        Restraint(np.full(2, smoothing_s), np.full(2, smoothing_s / 10), station_damping=np.ones(2)),
         zero,
     )
     log_change = change.at_nodes.reshape(2, -1)
@@ -87,6 +88,13 @@ def _improved(arrivals: Arrivals, now: Located, rays: Rays, levels_m: Floats) ->
         log_change = log_change[[P, P]]
     part = _LARGEST_CHANGE / max(np.abs(log_change).max(), _LARGEST_CHANGE)
     return now.profile.changed(levels_m, part * log_change), now.fit.hypocentres + part * change.moves
+
+
+def _spread_s(arrivals: Arrivals, residual_s: Floats) -> float:
+    """The mean size of the residuals about each station's mean."""
+    term = 2 * arrivals.station + arrivals.phase
+    means_s = np.bincount(term, residual_s) / (np.bincount(term) + 1)
+    return float(np.abs(residual_s - means_s[term]).mean())
 
 
 def optimise(
@@ -110,5 +118,5 @@ def optimise(
         # By the second change the model is nearly final, so look once more for a better basin.
         now, rays = locate(arrivals, profile, layout, rules, moved, watch, search=done == 1)
         tried.append(now)
-    best = min(tried, key=lambda each: np.minimum(np.abs(each.fit.residual_s), cap_s).mean())
+    best = min(tried, key=lambda each: _spread_s(arrivals, each.fit.residual_s.clip(-cap_s, cap_s)))
     return best, [Misfit.of(arrivals, each.fit) for each in tried]

@@ -65,6 +65,12 @@ class Window:
         )
         return cls((float(low[0]), float(high[0])), (float(low[1]), float(high[1])), (top_m, float(bottom_m)))
 
+    def zoomed(self, factor: float) -> "Window":
+        """Closer by `factor`: on the middle of the map, and on the top of a section."""
+        (x0, x1), (y0, y1), (top_m, bottom_m) = self.x_m, self.y_m, self.depth_m
+        dx, dy = ((high - low) * (1 - 1 / factor) / 2 for low, high in (self.x_m, self.y_m))
+        return Window((x0 + dx, x1 - dx), (y0 + dy, y1 - dy), (top_m, top_m + (bottom_m - top_m) / factor))
+
     def along_m(self, section: Section) -> tuple[float, float]:
         (x0, x1), (y0, y1) = self.x_m, self.y_m
         along_m = section.seen(np.array([[x0, y0, 0], [x0, y1, 0], [x1, y0, 0], [x1, y1, 0]]))[:, 0]
@@ -100,5 +106,5 @@ def colour_range(tomogram: Tomogram, quantity: Quantity, window: Window) -> tupl
     if quantity in ("rays_p", "rays_s"):
         return 0.0, rounded(max(np.quantile(values, 0.98), 1.0)) if values.size else 1.0
     middle = round(float(np.median(values)) if values.size else 1.75, 2) if quantity == "vp_vs" else 0.0
-    half = rounded(max(np.quantile(np.abs(values - middle), 0.98) if values.size else 0.0, 0.02))
+    half = rounded(max(np.quantile(np.abs(values - middle), 0.997) if values.size else 0.0, 0.02))
     return middle - half, middle + half

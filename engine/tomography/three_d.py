@@ -19,7 +19,7 @@ from asperity.engine.tomography.profile import P, Profile, S
 from asperity.engine.tomography.rays import Rays
 from asperity.engine.tomography.system import Equations, Restraint, Unknowns, solve
 
-_LOCATION_STEPS = 3  # The joint solution has already moved the sources most of the way.
+_LOCATION_STEPS = 2  # The joint solution has already moved the sources most of the way.
 _LEAST_HELD_OUT = 50
 _LARGEST_ANOMALY = 0.7  # ln(v/v₁): a factor of two.
 _BYTES_PER_POINT_AND_GRID = 200

@@ -1,5 +1,6 @@
 """Recognises the files of a tomography study by their contents, and reads each with the right reader."""
 
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
@@ -29,11 +30,24 @@ def _head(path: Path) -> list[Line]:
     return [Line(path, 0, text.rstrip()) for text in texts[:_HEAD_LINES]]
 
 
+def _is_tabular(head: list[Line]) -> bool:
+    """Most lines have equally many cells. Prose may name a station, a latitude and a longitude too."""
+    texts = [line.text for line in head if not line.text.startswith("#")]
+    cells = [
+        Counter(len(text.split(separator)) for text in texts) for separator in (",", ";", "\t", "|", None)
+    ]
+    return any(width > 2 and 2 * lines >= len(texts) for each in cells for width, lines in each.items())
+
+
+def is_event_table(path: Path) -> bool:
+    return table.is_events(path) and _is_tabular(_head(path))
+
+
 def pick_format(path: Path) -> Format[list[PickedEvent]] | None:
     if quakeml.is_quakeml(read_head(path)):
         return Format("QuakeML picks", quakeml.read_quakeml)
     head = _head(path)
-    if table.is_picks(path):
+    if table.is_picks(path) and _is_tabular(head):
         return Format("CSV picks", table.read_picks)
     if hypodd.is_phases(head):
         return Format("hypoDD picks", hypodd.read_phases)
@@ -46,6 +60,8 @@ def pick_format(path: Path) -> Format[list[PickedEvent]] | None:
 
 def station_format(path: Path) -> Format[list[Entry]] | None:
     head, general = _head(path), station_files.station_format(path)
+    if general == "station table" and not _is_tabular(head):
+        return None
     if general and general != "ISOLA station list":
         has_places = general != "RESP" and "pole-zero" not in general
         return Format(general, station_files.read_entries) if has_places else None

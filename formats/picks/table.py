@@ -1,6 +1,5 @@
 """Picks, events and start models as CSV."""
 
-from collections import Counter
 from dataclasses import replace
 from pathlib import Path
 
@@ -16,7 +15,7 @@ from asperity.formats.picks.bulletin import (
     weights_from_uncertainties,
 )
 from asperity.formats.tables import Row, has_columns, read_table
-from asperity.formats.text import read_head, to_number
+from asperity.formats.text import to_number
 
 _EVENT = {
     "event": ("event id", "evid", "event name", "event index", "event number", "evt"),
@@ -48,19 +47,12 @@ _LISTED_EVENT = _EVENT | {"event": (*_EVENT["event"], "id"), "origin_time": (*_E
 _PICK_KEYS, _EVENT_KEYS = ("event", "station", "phase"), ("event", "latitude", "longitude")
 
 
-def _is_tabular(path: Path) -> bool:
-    """Most lines have equally many cells. Prose may name an event, a latitude and a depth too."""
-    texts = [text for text in read_head(path).split("\n") if text.strip(" \t,;") and text[0] != "#"]
-    cells = [Counter(len(text.split(separator)) for text in texts) for separator in (",", ";", "\t", None)]
-    return any(width > 2 and 2 * lines >= len(texts) for each in cells for width, lines in each.items())
-
-
 def is_picks(path: Path) -> bool:
-    return has_columns(path, _PICK, _PICK_KEYS) and _is_tabular(path)
+    return has_columns(path, _PICK, _PICK_KEYS)
 
 
 def is_events(path: Path) -> bool:
-    return has_columns(path, _LISTED_EVENT, (*_EVENT_KEYS, "depth_km")) and _is_tabular(path)
+    return has_columns(path, _LISTED_EVENT, (*_EVENT_KEYS, "depth_km"))
 
 
 def _event(row: Row) -> PickedEvent:

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from asperity.formats.picks import readers, table
+from asperity.formats.picks import readers
 from asperity.workflow.kinds import Kind, Recognised
 from asperity.workflow.tomography import checks, stages
 from asperity.workflow.tomography.catalogue import catalogue, start_model
@@ -16,7 +16,7 @@ def _recognise(path: Path) -> Recognised | None:
         return Recognised("picks", picks.name)
     if model := readers.model_format(path):
         return Recognised("model", model.name)
-    if table.is_events(path):
+    if readers.is_event_table(path):
         return Recognised("events", "CSV events")
     stations = readers.station_format(path)
     return Recognised("stations", stations.name) if stations else None

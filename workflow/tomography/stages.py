@@ -17,7 +17,7 @@ from asperity.engine.tomography.selection import azimuthal_gaps_deg, empty_cones
 from asperity.engine.tomography.three_d import Design, Inversion, Tomogram
 from asperity.workflow.stage import Context, stage
 from asperity.workflow.tomography.catalogue import Catalogue, LeftOut, catalogue, start_model
-from asperity.workflow.tomography.settings import FEWEST_PICKS, TomographySettings
+from asperity.workflow.tomography.settings import FEWEST_PICKS, Events, TomographySettings
 
 _Context = Context[TomographySettings]
 _LIMIT_KEYS = ("picks.max_residual_p_s", "picks.max_residual_s_s")
@@ -79,19 +79,28 @@ def _leave_out(context: _Context, listed: Catalogue, events: Mask, reason: str) 
     return LeftOut({reason: int(events.sum())}, {reason: int(listed.arrivals.per_event()[events].sum())})
 
 
-@stage("Selecting events", settings=("events",), needs=(catalogue, locations))
-def selection(context: _Context) -> Selection:
-    listed, found, limits = context.result(catalogue), context.result(locations), context.settings.events
-    kept, left_out = found.picks > 0, LeftOut()
-    radius_km = context.choose("events.max_radius_km", float(np.ceil(found.radius_m[kept].max() / 1e3)))
+def rejections(found: Locations, limits: Events) -> dict[str, Mask]:
+    """The events that each limit rejects. One that fails several counts under the first."""
+    radius_km = limits.max_radius_km or np.inf
+    kept, rejected = found.picks > 0, {}
     for reason, fails in {
         f"fewer than {limits.min_picks} picks": found.picks < limits.min_picks,
         f"farther than {radius_km:g} km": found.radius_m > 1e3 * radius_km,
         f"gap above {limits.max_gap_deg:g}°": found.gap_deg > limits.max_gap_deg + 1e-9,
         f"empty cone above {limits.max_cone_deg:g}°": found.cone_deg > limits.max_cone_deg + 1e-9,
     }.items():
-        left_out += _leave_out(context, listed, kept & fails, reason)
-        kept = kept & ~fails
+        rejected[reason], kept = kept & fails, kept & ~fails
+    return rejected
+
+
+@stage("Selecting events", settings=("events",), needs=(catalogue, locations))
+def selection(context: _Context) -> Selection:
+    listed, found = context.result(catalogue), context.result(locations)
+    kept, left_out = found.picks > 0, LeftOut()
+    context.choose("events.max_radius_km", float(np.ceil(found.radius_m[kept].max() / 1e3)))
+    for reason, rejected in rejections(found, context.settings.events).items():
+        left_out += _leave_out(context, listed, rejected, reason)
+        kept = kept & ~rejected
     if not kept.any():
         why = ", ".join(f"{count} {reason}" for reason, count in left_out.events.items())
         raise InputError(f"no event is left ({why})", "Widen the limits under [events]")
