@@ -78,7 +78,7 @@ def place(north_km, east_km):
 def counts(amplitude_m_s=1e-5, seed=0, count=4000):
     """From 60 s before the origin, at 20 Hz. A 120 s sensor is flat at the wavelet's period."""
     motion = amplitude_m_s * wavelet(np.arange(count) * 0.05 - 60)
-    return (np.rint(SENSITIVITY * motion) + noise(count, seed, 5.0)).astype(np.int32)
+    return (np.rint(SENSITIVITY * motion) + noise(count, seed, 40.0)).astype(np.int32)
 
 
 def write_network(folder, codes=("AAA", "BBB", "CCC")):

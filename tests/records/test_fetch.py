@@ -5,6 +5,7 @@ from asperity.workflow.fetch import Patience, Request, fetch
 from asperity.workflow.records.event import find_event
 from asperity.workflow.records.records import load_records
 from asperity.workflow.records.settings import OriginSettings
+from tests.driving import asperity
 from tests.records.cases import ORIGIN, TIME
 from tests.records.fdsn_server import serving
 
@@ -81,3 +82,28 @@ def test_empty_and_failing_services_are_explained(server, tmp_path):
     server.failures["event", None] = [500] * 3
     with pytest.raises(InputError, match=r"gave no events.*Try again later"):
         fetched(server, tmp_path / "b")
+
+
+def test_the_command_fails_until_everything_has_come(server, tmp_path):
+    command = (
+        "fetch",
+        tmp_path / "new",
+        "--service",
+        server.url,
+        "--retries",
+        0,
+        "--time",
+        "2021-03-04 05:06",
+    )
+    server.failures["dataselect", "BBB"] = [503]
+    first, second = asperity(*command), asperity(*command)
+    assert (first.status, "XX.BBB..BH" in first.err, "again to resume" in first.err) == (2, True, True)
+    assert (second.status, "1 downloaded, 2 here already" in second.out) == (0, True)
+    assert asperity("check", tmp_path / "new", "--json").json["unreadable"] == []
+
+
+def test_the_command_needs_a_service_and_an_event(server, tmp_path):
+    assert asperity("fetch", tmp_path, "--event-id", "ev1").status == 2
+    assert asperity("fetch", tmp_path, "--service", server.url).status == 2
+    assert asperity("fetch", tmp_path, "--service", server.url, "--time", "soon").status == 2
+    assert server.requests == []

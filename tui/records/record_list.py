@@ -107,7 +107,7 @@ class RecordList(ChoosingView):
 
         plot_rows, chosen = _PLOT_ROWS * (height >= _TALL_ROWS), self.chosen
         band = self.band if self._is_filtered else None
-        header = (" ", "channel", ">km", f"0-{self._end_s:.0f} s, {band or 'broadband'}"[:line_width], "")
+        header = (" ", "channel", ">km", f"0-{self._end_s:.0f} s", str(band or "broadband"))
         listing = table(header, row, count=len(codes), cursor=self._cursor, height=height - 2 - plot_rows)
         parts: list[RenderableType] = [
             listing,

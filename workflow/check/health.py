@@ -70,14 +70,13 @@ def noise_faults(noise: Noise | None) -> list[Fault]:
     if not judged.any():
         return []
     periods_s, levels_db = noise.periods_s[judged], noise.levels_db[judged]
-    # Any working sensor shows the microseism, which is where the low-noise model is highest.
-    microseism = (periods_s >= 2) & (periods_s <= 10)
     lack_db = low_noise_db(periods_s) - levels_db
-    if (shortfall_db := np.median(lack_db[microseism] if microseism.any() else lack_db)) > _TOO_QUIET_DB:
-        cause = (
-            f"noise is {shortfall_db:.0f} dB below Peterson's low-noise model: a dead sensor or a wrong gain"
-        )
-        return [Fault("scale", cause)]
+    if (shortfall_db := np.median(lack_db)) > _TOO_QUIET_DB:
+        cause = f"noise is {shortfall_db:.0f} dB below Peterson's low-noise model"
+        return [Fault("scale", f"{cause}: a dead sensor or a wrong gain")]
+    microseism = (periods_s >= 2) & (periods_s <= 10)
+    if microseism.any() and np.median(lack_db[microseism]) > _TOO_QUIET_DB:
+        return [Fault("scale", "the microseism is missing: is the sensor working?", is_minor=True)]
     excess_db = levels_db - high_noise_db(periods_s)
     if excess_db[worst := int(np.argmax(excess_db))] <= 0:
         return []
