@@ -6,6 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from asperity.engine.greens.provider import SampledGreens
+from asperity.engine.inversion.slip.delays import gather
 from asperity.engine.inversion.slip.model import TimeWindows
 from asperity.engine.inversion.slip.problem import pose_problem
 from asperity.engine.inversion.windows import Channel, Windows
@@ -81,7 +82,6 @@ def laplacian(problem):
 
 def explicit_system(problem, velocity_m_s, smoothing):
     """The matrix and right side for scipy's nnls, scaled so that its squared residual is our objective."""
-    from asperity.engine.inversion.slip.delays import gather
 
     windows = problem.windows
     pieces = np.column_stack([np.arange(windows.lengths.size), 0 * windows.lengths, windows.lengths])

@@ -1,6 +1,6 @@
 """A rectangular fault, divided into equal elements, with a hypocentre on it."""
 
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,10 +9,11 @@ from asperity.engine import limits
 from asperity.engine.arrays import Floats
 from asperity.engine.errors import InputError
 from asperity.engine.source.points import SourcePoints, plane_points
-from asperity.engine.source.tensor import NodalPlane, seismic_moment_nm
+from asperity.engine.source.tensor import MomentTensor, NodalPlane, seismic_moment_nm
 
 _STRESS_DROP_PA = 3e6
 _MARGIN = 1.6
+_STEEP_DEG = 70
 _ROUNDING_SHARE = 0.02
 """Of the fault's height: round widths and dips may lift a top edge that is meant to be at the surface."""
 
@@ -126,6 +127,25 @@ class Fault:
                 if room_m > 0
                 else "Make the hypocentre deeper",
             )
+
+
+def planes_like(
+    tensor: MomentTensor, strike_deg: float | None, dip_deg: float | None, rake_deg: float | None
+) -> list[NodalPlane]:
+    """Both nodal planes if no angle is given; otherwise the given angles, completed from the nearer one."""
+    given = np.array([strike_deg, dip_deg, rake_deg], dtype=np.float64)
+    if np.isnan(given).all():
+        return list(tensor.planes)
+    planes = [astuple(plane) for plane in tensor.planes]
+    # A steep plane may be named from either side.
+    planes += [(strike + 180, 90.0, -rake) for strike, dip, rake in planes if dip > _STEEP_DEG]
+    nearest = min(planes, key=lambda plane: np.nansum(((plane - given + 180) % 360 - 180) ** 2))
+    strike, dip, rake = np.where(np.isnan(given), nearest, given).tolist()
+    if rake_deg is None:
+        plane = NodalPlane(strike, dip, 0.0)
+        traction = tensor.matrix_nm @ plane.normal
+        rake = float(np.degrees(np.arctan2(-traction @ plane.down_dip, traction @ plane.along_strike)))
+    return [NodalPlane(strike % 360, dip, rake)]
 
 
 def rupture_size_m(mw: float) -> tuple[float, float]:

@@ -14,6 +14,7 @@ from asperity.workflow.regional.inversion import inversion, trust
 from asperity.workflow.regional.plan import plan
 from asperity.workflow.regional.polarities import first_motions
 from asperity.workflow.regional.settings import RegionalSettings
+from asperity.workflow.regional.slip import SLIP_STAGES
 from asperity.workflow.regional.sources import sources
 from asperity.workflow.regional.waveforms import waveforms
 
@@ -28,6 +29,7 @@ KIND = Kind(
     stages=(
         *(event, stations, crust, records, advice, plan, sources),
         *(greens, waveforms, first_motions, inversion, trust),
+        *SLIP_STAGES,
     ),
     recognise=_recognise,
     missing=intake.missing,

@@ -10,6 +10,8 @@ from asperity.workflow.regional.inversion import inversion, trust
 from asperity.workflow.regional.plan import plan
 from asperity.workflow.regional.polarities import first_motions
 from asperity.workflow.regional.settings import RegionalSettings
+from asperity.workflow.regional.slip import SLIP, summarise_with_slip, wants_slip
+from asperity.workflow.slip.results import write_slip_tables
 from asperity.workflow.snapshot import Snapshot
 from asperity.workflow.sources.outputs import summarise_solution, write_solution
 
@@ -36,8 +38,10 @@ def summarise(snapshot: Snapshot[RegionalSettings]) -> dict[str, Any]:
     if (spread := trusted.resampling) is not None:
         summary["jackknife"] = spread.jackknife_ranges
         summary["bootstrap"] = {"confidence": CONFIDENCE, **spread.bootstrap_intervals}
-    return summary
+    return summarise_with_slip(snapshot, summary) if wants_slip(snapshot.settings) else summary
 
 
 def write_results(snapshot: Snapshot[RegionalSettings], folder: Path) -> None:
     write_solution(snapshot.result(inversion).solution, folder)
+    if wants_slip(snapshot.settings):
+        write_slip_tables(SLIP, snapshot, folder)

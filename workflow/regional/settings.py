@@ -9,7 +9,7 @@ from asperity.engine.source.time_functions import Shape
 from asperity.workflow.crust.settings import ModelSettings
 from asperity.workflow.records.settings import RecordInputs, RecordStudySettings
 from asperity.workflow.settings import InputPath, Section, setting
-from asperity.workflow.slip.settings import FaultSettings
+from asperity.workflow.slip.settings import FaultSettings, SlipSettings
 from asperity.workflow.sources.settings import PointInversionSettings
 
 Depth = Annotated[float, pydantic.Field(ge=-10, le=800)]
@@ -127,3 +127,4 @@ class RegionalSettings(RecordStudySettings):
     polarities: PolaritySettings = PolaritySettings()
     trust: TrustSettings = TrustSettings()
     fault: FaultSettings = FaultSettings()
+    slip: SlipSettings = SlipSettings()

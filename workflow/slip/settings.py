@@ -34,7 +34,7 @@ class SlipSettings(Section):
     half_duration_s: float | None = setting(
         None, "Half the base of each triangular pulse; 0 for impulses", unit="s", ge=0, le=500
     )
-    start_s: float = setting(0.0, "When the front leaves the hypocentre", unit="s", ge=-500, le=500)
+    start_s: float | None = setting(None, "When the front leaves the hypocentre", unit="s", ge=-500, le=500)
     vary_rake: bool = setting(True, "Let the rake vary by up to 45 degrees either way")
     smoothing: float | None = setting(
         None, "Weight of roughness against misfit (mom3's beta0); left out, ABIC chooses", ge=0, le=1e6

@@ -119,19 +119,23 @@ def choose_fault(
 
 
 def _choose_time_windows(
-    context: Context[Any], slipping_s: float, highest_hz: float, dt_s: float, impulses: bool
+    context: Context[Any], slipping_s: float, highest_hz: float, dt_s: float, impulses: bool, start_s: float
 ) -> TimeWindows:
-    """Pulses as close as the band can tell apart, but few, on whole samples, that last for `slipping_s`."""
+    """Pulses that last for `slipping_s`: as close as the band can tell apart, but neither few nor many."""
+    fewest, most = _WINDOW_RANGE
     count = context.settings.slip.time_windows
-    spacing_s = max(0.25 / highest_hz, slipping_s / (count or _WINDOW_RANGE[1]))
-    spacing_s = context.choose("slip.window_spacing_s", _rounded(max(round(spacing_s / dt_s), 1) * dt_s, 9))
+    spacing_s = (
+        slipping_s / count if count else np.clip(0.25 / highest_hz, slipping_s / most, slipping_s / fewest)
+    )
+    samples = round(spacing_s / dt_s)  # Whole samples make the normal equations quick to build.
+    spacing_s = context.choose("slip.window_spacing_s", _rounded(samples * dt_s, 9) or _rounded(spacing_s))
     return TimeWindows(
         count=context.choose(
-            "slip.time_windows", int(np.clip(np.ceil(slipping_s / spacing_s), *_WINDOW_RANGE))
+            "slip.time_windows", int(np.clip(np.ceil(slipping_s / spacing_s), fewest, most))
         ),
         spacing_s=spacing_s,
         half_duration_s=context.choose("slip.half_duration_s", 0.0 if impulses else spacing_s),
-        start_s=context.settings.slip.start_s,
+        start_s=context.choose("slip.start_s", start_s),
     )
 
 
@@ -157,13 +161,14 @@ def set_up_slip(
     structure: LayeredModel | None,
     impulses: bool = False,
     smooth_in_time: bool = True,
+    start_s: float = 0.0,
     whole_samples: bool = False,
     travel_delays_s: Floats | None = None,
 ) -> SlipSetup:
     """The problem that the settings describe; see `pose_problem` for the provider and the last two options.
 
-    `impulses` and `smooth_in_time` are the kind's suggestions. `structure`, the model at the source, gives
-    the S velocity and the rigidity; without one they are those of ordinary crust.
+    `impulses`, `smooth_in_time` and `start_s` are the kind's suggestions. `structure`, the model at the source,
+    gives the S velocity and the rigidity; without one they are those of ordinary crust.
     """
     given = context.settings.fault
     vs_m_s = (
@@ -196,7 +201,7 @@ def set_up_slip(
         provider,
         windows,
         fault,
-        _choose_time_windows(context, slipping_s, band_hz[1], windows.dt_s, impulses),
+        _choose_time_windows(context, slipping_s, band_hz[1], windows.dt_s, impulses, start_s),
         velocities_m_s=[*scanned_m_s, *given_m_s],
         rigidity_pa=given.rigidity_pa or rigidity_pa,
         vary_rake=context.settings.slip.vary_rake,

@@ -14,7 +14,7 @@ from asperity.engine.inversion.slip.normal import NormalEquations
 from asperity.engine.progress import Progress
 
 _RIDGE = 1e-11
-"""Keeps a singular matrix solvable. It shortens a step, and does not move the minimum."""
+"""Of the diagonal: keeps a singular matrix solvable. It shortens a step, and does not move the minimum."""
 _LEAST_SLOPE, _LEAST_GAIN = 1e-10, 1e-14
 _STEP_SHARES = (1.0, 0.5, 0.2, 0.05)
 _FEWEST_ADDED = 32
@@ -29,7 +29,7 @@ def _factor(equations: NormalEquations, penalty: sparse.csr_array, free: Indices
             square[row, row:] = equations.matrix[index, free[row:]]
             square[row, :row] = 0
         square[extra.row, extra.col] += extra.data
-        square.flat[:: free.size + 1] += ridge
+        square.flat[:: free.size + 1] += ridge * (np.abs(square.diagonal()) + 1e-4)
         factor, failed = lapack.dpotrf(square.T, lower=True, overwrite_a=True)
         if not failed:
             return np.asarray(factor)

@@ -18,7 +18,9 @@ _LEAST_SMOOTHING = 3e-4
 _QUICK_TO_FACTOR, _SETTLED_SHARE = 700, 0.03
 """Active sets finish sooner once few unknowns are positive and hardly any still change."""
 _RELAXATION = 1.8
-_STEPS_PER_ROUND, _MOST_ROUNDS = 12, 40
+_FIRST_SLACK = 8.0
+"""The trace that U may leave out, over ρ. Up to 1 is always safe; it is cut if the objective rises."""
+_STEPS_PER_ROUND = 12
 
 
 class LowRankFactor:
@@ -29,7 +31,7 @@ class LowRankFactor:
         self._blocks: list[Floats] = []
         self._sine_blocks: list[Floats32] = []
         self._left_diagonal = equations.matrix.diagonal().copy()
-        self._left_means = [np.inf]
+        self._left_traces = [np.inf]
         self._random = np.random.default_rng(0)
 
     def _extend(self) -> None:
@@ -41,22 +43,22 @@ class LowRankFactor:
         corner, order, rank, _ = lapack.dpstrf(rows[:, pivots], tol=0.05 * left.mean(), lower=True)
         block = np.tril(lapack.dtrtri(corner[:rank, :rank], lower=True)[0]) @ rows[order[:rank] - 1]
         self._left_diagonal = np.maximum(left - np.einsum("ij,ij->j", block, block), 0)
-        self._left_means.append(self._left_diagonal.mean() if rank else 0.0)
+        self._left_traces.append(self._left_diagonal.sum() if rank else 0.0)
         self._blocks.append(block)
         self._sine_blocks.append(self._roughness.to_sines(block.astype(np.float32)))
 
     def scaled_rows(self, diagonal: Floats, left_out: float) -> Floats32:
-        """U D^(-1/2) in the basis of sines, with AᵀA - UᵀU less than `left_out` on its mean diagonal."""
-        while self._left_means[-1] > left_out:
+        """U D^(-1/2) in the basis of sines, with the trace of AᵀA - UᵀU below `left_out`."""
+        while self._left_traces[-1] > left_out:
             self._extend()
-        count = next(index for index, mean in enumerate(self._left_means) if mean <= left_out)
+        count = next(index for index, trace in enumerate(self._left_traces) if trace <= left_out)
         rows = np.concatenate(self._sine_blocks[:count])
         rows *= (diagonal**-0.5).astype(np.float32)
         return rows
 
     def log_determinant_ratio(self, smoothing: float) -> float:
         """log (|AᵀA + β LᵀL| / |β LᵀL|)."""
-        rows = self.scaled_rows(smoothing * self._roughness.eigenvalues, 1e-4 * smoothing)
+        rows = self.scaled_rows(smoothing * self._roughness.eigenvalues, 0.4 * smoothing)
         return float(2 * np.log(_capacitance_factor(rows.astype(np.float64)).diagonal()).sum())
 
 
@@ -70,10 +72,12 @@ def _capacitance_factor(rows: Floats) -> Floats:
 class _Inverse:
     """(UᵀU + β LᵀL + ρ)⁻¹ = D^(-1/2) (I - Vᵀ (I + V Vᵀ)⁻¹ V) D^(-1/2), with V = U D^(-1/2)."""
 
-    def __init__(self, factor: LowRankFactor, roughness: Roughness, smoothing: float, penalty: float) -> None:
+    def __init__(
+        self, factor: LowRankFactor, roughness: Roughness, smoothing: float, penalty: float, slack: float
+    ) -> None:
         diagonal = smoothing * roughness.eigenvalues + penalty
         self._roughness, self._scales = roughness, (diagonal**-0.5).astype(np.float32)
-        self._rows = factor.scaled_rows(diagonal, 0.005 * penalty)
+        self._rows = factor.scaled_rows(diagonal, slack * penalty)
         self._corner = _capacitance_factor(self._rows)
 
     def times(self, values: Floats) -> Floats32:
@@ -111,14 +115,19 @@ def split(
     """A non-negative model, and whether its objective is proven to be within `tolerance` of the least."""
     asked, smoothing = smoothing, max(smoothing, _LEAST_SMOOTHING)
     right_side, penalty = equations.right_side, _best_penalty(smoothing, 0.15 * smoothing**0.6)
-    inverse = _Inverse(factor, roughness, smoothing, penalty)
+    slack, before = _FIRST_SLACK, np.inf
+    inverse = _Inverse(factor, roughness, smoothing, penalty, slack)
     x, multipliers = start, None
-    for round_ in range(_MOST_ROUNDS):
+    for round_ in range(max(start.size // 60, 30)):  # The larger the problem, the dearer are active sets.
         progress(1 - 0.85**round_)
         gradient = equations.times(x) + smoothing * (roughness.matrix @ x) - right_side
         objective = 1 + x @ (gradient - right_side)
         if _distance_from_minimum(x, gradient, roughness, smoothing) <= tolerance * objective:
             return x, smoothing == asked
+        if round_ > 3 and objective > before * (1 + 1e-6) and slack > 1:
+            slack /= 3
+            inverse = _Inverse(factor, roughness, smoothing, penalty, slack)
+        before = objective
         if multipliers is None:
             multipliers = np.where(x > 0, 0, np.maximum(gradient, 0))
         anchor = x
@@ -132,5 +141,5 @@ def split(
         if slipping and multipliers.any():
             wanted = _best_penalty(smoothing, float(np.linalg.norm(multipliers) / np.linalg.norm(x)))
             if not 0.5 < wanted / penalty < 2:
-                penalty, inverse = wanted, _Inverse(factor, roughness, smoothing, wanted)
+                penalty, inverse = wanted, _Inverse(factor, roughness, smoothing, wanted, slack)
     return x, False
