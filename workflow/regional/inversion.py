@@ -1,6 +1,6 @@
 """The search for subevents, and how far its answer can be trusted."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from asperity.engine.inversion.point.mechanisms import SourceType
 from asperity.engine.inversion.point.polarities import PolarityConstraint
 from asperity.engine.inversion.point.resampling import Resampling, resample
 from asperity.engine.inversion.point.search import PointSearch
+from asperity.engine.inversion.point.shallow import deeper_equal
 from asperity.engine.inversion.point.solution import PointSolution
 from asperity.engine.source.tensor import NodalPlane
 from asperity.engine.source.time_functions import TimeFunction
@@ -91,10 +92,30 @@ def _strategy(context: Context[RegionalSettings], time_function: TimeFunction) -
     )
 
 
+def _guarded_against_shallow(
+    context: Context[RegionalSettings], search: PointSearch, strategy: Strategy, solution: PointSolution
+) -> PointSolution:
+    """Only for a first look at an event: once the user shapes the search, the maximum stands."""
+    given = context.settings.sources
+    if given.depths_km or given.layout != "epicentre" or strategy.count > 1 or strategy.picks:
+        return solution
+    cell = deeper_equal(solution, context.result(event).origin.depth_m, strategy.least_dc_percent)
+    if cell is None:
+        return solution
+    deeper = deconvolve(search, solution.points, replace(strategy, picks=[cell]))
+    context.warn(
+        f"Depth is poorly resolved: {solution.depth_m / 1e3:g} km fits best (variance reduction "
+        f"{solution.fit.variance_reduction:.3f}), but not significantly better than {deeper.depth_m / 1e3:g} km "
+        f"({deeper.fit.variance_reduction:.3f}), which is nearer the hypocentre and is taken. "
+        "Set sources.depths_km to get the plain maximum."
+    )
+    return replace(deeper, subevents=(replace(deeper.subevents[0], picked=False),))
+
+
 @stage(
     "Searching for the source",
     settings=(
-        *("inversion", "polarities.constrain", "polarities.tolerated"),
+        *("inversion", "polarities.constrain", "polarities.tolerated", "sources.depths_km", "sources.layout"),
         *("fault.strike", "fault.dip", "fault.rake", "fault.rupture_velocity_km_s"),
     ),
     needs=(event, plan, sources, greens, waveforms, first_motions),
@@ -117,6 +138,7 @@ def inversion(context: Context[RegionalSettings]) -> Inversion:
         if np.array_equal(better, delays):
             break
         delays = better
+    solution = _guarded_against_shallow(context, search, strategy, solution)
     if not solution.tensor.m0_nm > 0:
         raise InputError("no source of this kind fits the records with a positive moment", "Check fault.rake")
     for text in edge_warnings(solution) + significance_warnings(solution):

@@ -124,7 +124,7 @@ def resample(
         depth_sums += moment * solution.points.depth_m[points[best[1]]]
         time_sums += moment * solution.times_s[columns[best[1]]]
     jackknife, bootstrap = (
-        Ensemble(tensors[part], (depth_sums / moments)[part], (time_sums / moments)[part])
+        Ensemble(tensors[part], (depth_sums / moments)[part].round(6), (time_sums / moments)[part].round(6))
         for part in (slice(station_count), slice(station_count, None))
     )
     ranges = {

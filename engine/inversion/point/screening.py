@@ -30,9 +30,12 @@ def station_maximum(windows: Windows, values: Floats) -> Floats:
 
 
 def noisy_channels(windows: Windows, noise_rms: Floats) -> dict[int, str]:
-    """Noise is judged against the station's signal, so that a quiet channel on a node is kept."""
+    """Noise is judged against the signal to be expected there, so that a quiet channel on a node is kept."""
     signal = rms(windows, windows.samples)
     clear = station_maximum(windows, np.where(signal > LEAST_SIGNAL_TO_NOISE * noise_rms, signal, 0))
+    if clear.any():
+        distances_m = np.maximum([channel.distance_m for channel in windows.channels], 1e3)
+        clear = np.maximum(clear, np.median((clear * distances_m)[clear > 0]) / distances_m)
     return {
         int(index): f"noisy: signal-to-noise {signal[index] / noise_rms[index]:.1f} in the band"
         for index in np.flatnonzero(LEAST_SIGNAL_TO_NOISE * noise_rms > clear)

@@ -72,7 +72,7 @@ class PointSolution:
 
     def _moment_weighted(self, values: list[float]) -> float:
         moments = np.array([subevent.tensor.m0_nm for subevent in self.subevents])
-        return float(np.average(values, weights=moments if moments.any() else None))
+        return round(float(np.average(values, weights=moments if moments.any() else None)), 6)
 
     @property
     def north_m(self) -> float:
