@@ -1,0 +1,1 @@
+"""Slip inversion with small events as Green's functions."""

@@ -1,0 +1,240 @@
+"""From the ranked small events to a slip problem: the plane, the timing, and the stations that count."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from asperity.engine.errors import InputError
+from asperity.engine.greens.empirical.alignment import best_timing, own_fits
+from asperity.engine.greens.empirical.provider import EmpiricalGreens
+from asperity.engine.inversion.slip.solve import SlipSolution, invert_slip
+from asperity.engine.inversion.windows import WaveformFit, Windows
+from asperity.engine.source.tensor import NodalPlane
+from asperity.workflow.egf.layout import (
+    LAYOUT_KEYS,
+    WINDOW_KEYS,
+    Layout,
+    choose_components,
+    cut_windows,
+    lay_out,
+)
+from asperity.workflow.egf.ranking import ranking
+from asperity.workflow.egf.ratios import ratios
+from asperity.workflow.egf.recordings import recordings
+from asperity.workflow.egf.settings import EgfSettings
+from asperity.workflow.egf.small_events import crust
+from asperity.workflow.egf.timing import correlated_timings, onset_timings
+from asperity.workflow.records.codes import matches
+from asperity.workflow.slip.setup import SETUP_KEYS, SlipSetup, set_up_slip
+from asperity.workflow.stage import Context, stage
+
+RANKED = (recordings, ratios, ranking, crust)
+"""What `pose` needs."""
+
+_STEEP_DEG = 70.0
+_FEWEST_STATIONS = 3
+_TRIAL_SMOOTHING = 1.0
+
+
+@dataclass(frozen=True, eq=False)
+class Prepared:
+    greens: EmpiricalGreens
+    windows: Windows
+    own_fits: dict[str, float]
+    signal_to_noise: dict[str, float]
+    """By station: the mean over the small events, each counted by the size of its domain."""
+    left_out: dict[str, str]
+
+
+def pose(
+    context: Context[EgfSettings], layout: Layout, greens: EmpiricalGreens, windows: Windows
+) -> SlipSetup:
+    band, models = context.result(ranking).band, context.optional(crust)
+    return set_up_slip(
+        context,
+        greens,
+        windows,
+        layout.fault,
+        band_hz=(band.low_hz, band.high_hz),
+        magnitude=context.result(ratios).size_magnitude,
+        origin=layout.origin,
+        structure=models.default if models else None,
+        impulses=True,
+        smooth_in_time=False,
+    )
+
+
+def _try(
+    context: Context[EgfSettings], layout: Layout, greens: EmpiricalGreens, windows: Windows
+) -> SlipSolution:
+    """One inversion, at the given speed or the middle of the scan, to compare planes or timings by."""
+    problem, given_km_s = (
+        pose(context, layout, greens, windows).problem,
+        context.settings.fault.rupture_velocity_km_s,
+    )
+    speed_m_s = 1e3 * given_km_s if given_km_s else float(np.mean(problem.velocity_range_m_s))
+    return invert_slip(problem, speed_m_s, _TRIAL_SMOOTHING)
+
+
+def _timings(
+    context: Context[EgfSettings], greens: EmpiricalGreens, windows: Windows
+) -> list[EmpiricalGreens]:
+    paired, ranked, codes = context.result(recordings), context.result(ranking), list(windows.stations_used)
+    if ranked.timing == "absolute":
+        return [greens]
+    correlated = correlated_timings(greens, codes, paired, ranked, context.result(ratios).corner_hz)
+    if all(ranked.verdicts[index].at_hypocentre for index in greens.stations[0].records):
+        return correlated
+    return [greens, *onset_timings(greens, codes, paired), *correlated[2::2]]
+
+
+def _timed(
+    context: Context[EgfSettings], layout: Layout, greens: EmpiricalGreens, windows: Windows
+) -> EmpiricalGreens:
+    if (ranked := context.result(ranking)).timing == "absolute":
+        return greens
+
+    def fit(trial: EmpiricalGreens) -> WaveformFit:
+        try:
+            return _try(context, layout, trial, windows).fit
+        except InputError:  # No slip fits with this timing; any other fault comes up again in the inversion.
+            return WaveformFit(windows, np.zeros_like(windows.samples))
+
+    return best_timing(_timings(context, greens, windows), fit, 0.5 / ranked.band.high_hz, context.progress)
+
+
+def _usual_plane(strike_deg: float, dip_deg: float) -> NodalPlane:
+    """The records carry the small events' mechanism, so the rake is only a label for exports."""
+    return NodalPlane(strike_deg, dip_deg, 0.0 if dip_deg >= _STEEP_DEG else 90.0)
+
+
+@stage(
+    "Trying fault planes",
+    settings=(*LAYOUT_KEYS, *WINDOW_KEYS, *SETUP_KEYS),
+    needs=RANKED,
+    applies=lambda settings: None in (settings.fault.strike, settings.fault.dip),
+)
+def plane_search(context: Context[EgfSettings]) -> NodalPlane:
+    """The best-fitting of a coarse set of planes, for a study that gives no strike or no dip."""
+    given, wanted = context.settings.fault, choose_components(context)
+    dips = (90.0, 60.0, 30.0) if given.strike is not None else (90.0, 45.0)
+    planes = [
+        _usual_plane(float(strike), dip)
+        for dip in (dips if given.dip is None else [given.dip])
+        for strike in (range(0, 180 if dip == 90 else 360, 30) if given.strike is None else [given.strike])
+    ]
+    fits, errors = {}, []
+    for done, plane in enumerate(planes):
+        context.progress(done / len(planes))
+        try:
+            layout = lay_out(context, plane)
+            greens, windows = cut_windows(
+                context, layout, "horizontal" if wanted == "fault_normal" else wanted
+            )
+            timings = _timings(context, greens, windows)
+            trial = greens if timings[0] is greens else timings[len(timings) // 2]
+            fits[plane] = _try(context, layout, trial, windows).fit.variance_reduction
+        except InputError as error:
+            errors.append(error)
+    if not fits:
+        raise errors[0]
+    best = max(fits, key=fits.__getitem__)
+    context.remarks.excluded.clear()
+    context.remarks.suggested.clear()
+    context.warn(
+        f"The fault's orientation is not given. Of {len(fits)} planes tried, with variance reductions from "
+        f"{min(fits.values()):.2f} to {fits[best]:.2f}, strike {best.strike_deg:g} and dip {best.dip_deg:g} fit "
+        "best; set fault.strike and fault.dip from a mechanism or the aftershocks."
+    )
+    return best
+
+
+@stage("Laying out the fault", settings=LAYOUT_KEYS, needs=(*RANKED, plane_search))
+def fault_layout(context: Context[EgfSettings]) -> Layout:
+    given = context.settings.fault
+    layout = lay_out(
+        context, context.optional(plane_search) or _usual_plane(given.strike or 0, given.dip or 0)
+    )
+    for index, verdict in enumerate(context.result(ranking).verdicts):
+        if index not in layout.events_used and context.settings.small_events[index].use is not False:
+            reason = "it is unsuitable" if verdict.objections else "every element has another"
+            context.warn(f"Small event {index + 1} is not used: {reason}.")
+    return layout
+
+
+def _weed(
+    context: Context[EgfSettings], kept: list[str], reasons: dict[str, str], trouble: str
+) -> dict[str, str]:
+    """The stations to leave out, unless they are so many that the fault lies with the small events."""
+    reasons = {
+        c: r for c, r in reasons.items() if c in kept and not matches(context.settings.records.include, c)
+    }
+    if len(kept) - len(reasons) >= max(min(_FEWEST_STATIONS, len(kept) - 1), len(kept) / 2, 1):
+        return reasons
+    if reasons:
+        context.warn(
+            f"{len(reasons)} of {len(kept)} stations {trouble}; too few would remain, so they are kept."
+        )
+    return {}
+
+
+@stage(
+    "Preparing Green's functions",
+    settings=(*WINDOW_KEYS, *SETUP_KEYS, "inversion", "records.include"),
+    needs=(*RANKED, fault_layout),
+)
+def prepared(context: Context[EgfSettings]) -> Prepared:
+    layout, ranked, given = context.result(fault_layout), context.result(ranking), context.settings.inversion
+    greens, windows = cut_windows(context, layout, choose_components(context))
+    greens, codes = _timed(context, layout, greens, windows), list(windows.stations_used)
+
+    shares = np.bincount(layout.domains) / layout.domains.size
+    clarity = {
+        code: float(
+            sum(shares[i] * ranked.verdicts[i].stations[code].signal_to_noise for i in layout.events_used)
+        )
+        for code in codes
+    }
+    noisy = {
+        code: f"the small events' signal-to-noise ratio is only {value:.1f}"
+        for code, value in clarity.items()
+        if value < given.least_signal_to_noise
+    }
+    left_out = _weed(
+        context, codes, noisy, f"have a signal-to-noise ratio below {given.least_signal_to_noise:g}"
+    )
+
+    problem = pose(context, layout, greens, windows).problem
+    pulses_s = problem.time_windows.start_s + problem.time_windows.centres_s
+    slowest_s, fastest_s = (layout.fault.distances_m / speed for speed in problem.velocity_range_m_s)
+    fits = dict(
+        zip(codes, own_fits(greens, windows, fastest_s + pulses_s[0], slowest_s + pulses_s[-1]), strict=True)
+    )
+    unfit = {
+        code: f"it cannot be fitted even on its own (variance reduction {value:.2f})"
+        for code, value in fits.items()
+        if value < given.least_own_fit
+    }
+    remaining = [code for code in codes if code not in left_out]
+    left_out |= _weed(context, remaining, unfit, "cannot be fitted even on their own")
+
+    for channel in windows.channels:
+        if channel.station in left_out:
+            context.exclude(channel.id, left_out[channel.station])
+    used = np.array([channel.station not in left_out for channel in windows.channels])
+    return Prepared(greens, replace(windows, weights=windows.weights * used), fits, clarity, left_out)
+
+
+@stage("Building the slip problem", settings=SETUP_KEYS, needs=(*RANKED, fault_layout, prepared))
+def slip_setup(context: Context[EgfSettings]) -> SlipSetup:
+    ready, band, corner_hz = (
+        context.result(prepared),
+        context.result(ranking).band,
+        context.result(ratios).corner_hz,
+    )
+    if band.low_hz > corner_hz / 2:
+        context.warn(
+            f"The moment is poorly constrained: the band starts at {band.low_hz:g} Hz, and the mainshock's "
+            f"corner frequency is near {corner_hz:.2g} Hz. M0 and the level of slip may be out by a factor of 2 or more."
+        )
+    return pose(context, context.result(fault_layout), ready.greens, ready.windows)
