@@ -12,6 +12,7 @@ from asperity.formats.gmt.page import axes, draw_texts, round_step
 _WHOLE_EARTH_KM = 3000  # Past this reach, the map is a disc with rings of distance.
 _COARSER_THAN_COASTS_KM = 20
 _MOST_LABELS = 80
+_LEVEL_ANNOTATIONS = "--MAP_ANNOT_OBLIQUE=separate,lon_horizontal,lat_horizontal,tick_normal"
 
 
 @dataclass(frozen=True)
@@ -69,12 +70,19 @@ class MapFrame:
                 f"-Rg -JE{centre}/{np.degrees(1e3 * self.east_km[1] / EARTH_RADIUS_M):.4g}/{self.width_cm:g}c"
             )
         sides = "/".join(f"{side:.7g}" for side in (*self.east_km, *self.north_km))
-        return f"-R{sides}+uk -JE{centre}/{self.width_cm:g}c"
+        # GMT's equidistant projection paints small inland maps as sea. Lambert's is within 0.1 % to 1000 km.
+        return f"-R{sides}+uk -JA{centre}/{self.width_cm:g}c"
 
     @property
     def in_kilometres(self) -> str:
         """The same panel for tables of km east and north of the centre."""
         return axes(self.east_km, self.north_km, self.width_cm, self.height_cm)
+
+    def holds(self, place: Place) -> bool:
+        north_km, east_km = np.array(offset_of(place, self.centre)) / 1e3
+        return bool(
+            self.east_km[0] < east_km < self.east_km[1] and self.north_km[0] < north_km < self.north_km[1]
+        )
 
     def draw_land(self, figure: Figure) -> None:
         """Start the map; commands that follow take longitude and latitude."""
@@ -102,7 +110,7 @@ class MapFrame:
         step_deg = round_step(span_deg, most)
         ticks = f"-Bxa{round_step(span_deg / squeeze, most):g} -Bya{step_deg:g}"
         decimals = ("." + "x" * int(np.ceil(-np.log10(step_deg) - 1e-9))).rstrip(".")
-        style = f"--MAP_ANNOT_OBLIQUE=separate,lon_horizontal,lat_horizontal,tick_normal --FORMAT_GEO_MAP=ddd{decimals}F"
+        style = f"{_LEVEL_ANNOTATIONS} --FORMAT_GEO_MAP=ddd{decimals}F"
         if kilometres:
             labels_km = '-Bxaf+l"East (km)" -Byaf+l"North (km)"'
             figure.gmt(f"basemap {self.in_kilometres} {labels_km} -BNE")

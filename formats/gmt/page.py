@@ -11,6 +11,8 @@ from asperity.formats.gmt.figure import Figure
 Text = tuple[float, float, str]
 """x, y and what to write there."""
 
+BEACHBALL = "-G215/48/39 -L0.4p"
+
 _MARGIN_CM = 5  # Room for what sticks out to the left of a panel and below it; it is cropped away.
 
 
