@@ -3,6 +3,7 @@
 import json
 import math
 import shutil
+from collections.abc import Iterator
 from contextlib import suppress
 from datetime import datetime
 from pathlib import Path
@@ -37,6 +38,20 @@ def _strict(value: Any) -> Any:
 
 def to_json(value: Any) -> str:
     return json.dumps(_strict(value), indent=2, allow_nan=False) + "\n"
+
+
+def _json_parts(summary: dict[str, Any]) -> Iterator[str]:
+    """As `to_json`, but a value that is an iterator becomes a list that is never whole in memory."""
+    for place, (key, value) in enumerate(summary.items()):
+        yield f"{',' if place else '{'}\n  {json.dumps(key)}: "
+        if isinstance(value, Iterator):
+            yield "["
+            for index, item in enumerate(value):
+                yield f"{',' * bool(index)}\n    {json.dumps(_strict(item), allow_nan=False)}"
+            yield "\n  ]"
+        else:
+            yield to_json(value).rstrip().replace("\n", "\n  ")
+    yield "\n}\n"
 
 
 def summary_path(folder: Path) -> Path:
@@ -98,7 +113,8 @@ def publish(kind: Kind[Any], snapshot: Snapshot[Any]) -> None:
         aside.mkdir(parents=True)
         kind.write_results(snapshot, aside)
         names = [str(path.relative_to(aside)) for path in aside.rglob("*") if path.is_file()]
-        write_text(aside / _SUMMARY, to_json(summary))
+        with (aside / _SUMMARY).open("w", encoding="utf-8") as stream:
+            stream.writelines(_json_parts(summary))
         names.append(_SUMMARY)
         manifest = {
             "fingerprint": snapshot.fingerprint,

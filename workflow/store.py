@@ -77,18 +77,18 @@ def _our_class(name: str) -> Any:
     return kind
 
 
-def _rebuild(node: Any, arrays: Any) -> Any:
+def rebuild(node: Any, arrays: Any) -> Any:
     match node:
         case list():
-            return [_rebuild(item, arrays) for item in node]
+            return [rebuild(item, arrays) for item in node]
         case {"class": name, "fields": fields}:
-            return _our_class(name)(**{key: _rebuild(item, arrays) for key, item in fields.items()})
+            return _our_class(name)(**{key: rebuild(item, arrays) for key, item in fields.items()})
         case {"array": name}:
             return arrays[name]
         case {"tuple": items}:
-            return tuple(_rebuild(items, arrays))
+            return tuple(rebuild(items, arrays))
         case {"dict": pairs}:
-            return dict(_rebuild(pairs, arrays))
+            return dict(rebuild(pairs, arrays))
         case {"enum": name, "value": value}:
             return _our_class(name)(value)
         case {"datetime": text}:
@@ -117,6 +117,6 @@ def load(path: Path) -> Any:
             version, node = json.loads(arrays["description"].tobytes())
             if version != FORMAT:
                 raise DamagedError(f"format {version}")
-            return _rebuild(node, arrays)
+            return rebuild(node, arrays)
     except Exception as error:  # zipfile checks every byte, and reports damage in many different ways.
         raise DamagedError(f"{path}: {error}") from error

@@ -1,5 +1,6 @@
 """The commands that make, run, show and export a study."""
 
+import shutil
 import sys
 from pathlib import Path
 from typing import Annotated, Any
@@ -34,6 +35,10 @@ Assignments = Annotated[
 ]
 
 
+def _remarks_of(snapshot: Snapshot[Any]) -> dict[str, Any]:
+    return {"warnings": snapshot.warnings, "excluded": [vars(item) for item in snapshot.excluded]}
+
+
 def _tell_remarks(summary: dict[str, Any]) -> None:
     excluded = summary.get("excluded", [])
     for item in excluded[:_LISTED_EXCLUSIONS]:
@@ -57,7 +62,7 @@ def _print_report(study: Study, snapshot: Snapshot[Any]) -> None:
     for part in layout.report(snapshot, terminal.width()):
         terminal.out("")
         terminal.show(part)
-    _tell_remarks({"warnings": snapshot.warnings, "excluded": [vars(item) for item in snapshot.excluded]})
+    _tell_remarks(_remarks_of(snapshot))
 
 
 def new(
@@ -101,10 +106,10 @@ def run(
         terminal.out(f"{started} Follow it with: asperity open {folder}")
         return
     snapshot = _run(study)
-    summary = results.read_summary(study.folder)
-    _tell_remarks(summary)
+    _tell_remarks(_remarks_of(snapshot))
     if as_json:
-        sys.stdout.write(results.to_json(summary))
+        with results.summary_path(study.folder).open(encoding="utf-8") as summary:
+            shutil.copyfileobj(summary, sys.stdout)
     else:
         terminal.out(load_layout(study.kind.name).headline(snapshot))
         terminal.tell(f"Results are in {folder / 'results'}. For the plots: asperity show {folder}")
