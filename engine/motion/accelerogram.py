@@ -1,7 +1,10 @@
 """One component of a strong-motion record, and what its file says about it. None means "not stated"."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import datetime
+
+import numpy as np
 
 from asperity.engine.arrays import Floats
 from asperity.engine.earth.geodesy import Place, path_between
@@ -22,7 +25,7 @@ class Earthquake:
 
     @property
     def label(self) -> str:
-        when = f"{self.time:%Y-%m-%d %H:%M}" if self.time else ""
+        when = f"{self.time:%Y-%m-%d %H:%M}".removesuffix(" 00:00") if self.time else ""
         return f"{when} {self.name or self.id}".strip()
 
 
@@ -61,6 +64,13 @@ class Processing:
     order: int | None = None
     description: str = ""
     initial_velocity_m_s: float = 0.0
+    pad_s: float = 0.0
+    """What has been put before the recorder's first sample."""
+
+    def usable(self, periods_s: Iterable[float]) -> list[bool]:
+        """Whether each oscillator's frequency lies in the pass band. An unknown corner sets no bound."""
+        shortest_s, longest_s = 1 / (self.high_hz or np.inf), 1 / self.low_hz if self.low_hz else np.inf
+        return [bool(0.9999 * shortest_s <= period_s <= 1.0001 * longest_s) for period_s in periods_s]
 
 
 @dataclass(frozen=True)
@@ -104,3 +114,13 @@ class Accelerogram:
     times_s: Floats | None = None
     """Rising from zero; only for unevenly spaced samples."""
     warnings: tuple[str, ...] = ()
+
+    @property
+    def sample_times_s(self) -> Floats:
+        even_s = self.dt_s * np.arange(self.acceleration_m_s2.size, dtype=np.float64)
+        return even_s if self.times_s is None else self.times_s
+
+    @property
+    def jerk_m_s3(self) -> Floats:
+        """Between each sample and the next."""
+        return np.asarray(np.diff(self.acceleration_m_s2) / np.diff(self.sample_times_s))

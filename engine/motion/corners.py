@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import fft
 
-from asperity.engine.arrays import Floats, Mask
+from asperity.engine.arrays import Floats
 from asperity.engine.motion.envelope import onset_index
 from asperity.engine.motion.measures import husid
 from asperity.engine.motion.preparation import Uncorrected
@@ -17,11 +17,11 @@ _STEPS = (1, 1.1, 1.2, 1.35, 1.5, 1.7, 2, 2.2, 2.5, 3, 3.5, 4, 4.5, 5, 6, 7, 8, 
 LADDER_HZ = np.append(np.outer((0.01, 0.1, 1, 10), _STEPS).round(5), 100.0)
 """Round corners, about 14 % apart."""
 
-_LEAST_RATIO = 3.0
-_PER_OCTAVE, _HALF_WIDTH = 12, 2**0.25
+_LOW_RATIO, _HIGH_RATIO = 3, 2  # Signal over noise. Two integrations make long-period noise the worse.
+_PER_OCTAVE, _HALF_WIDTH, _FEWEST_BINS = 12, 2**0.25, 4
 _TROUGH_DEPTH = 1.5
 _LOWEST_HZ, _LOWEST_ANALOGUE_HZ, _FEWEST_CYCLES = 0.03, 0.1, 3
-_HIGHEST_LOW_HZ = 2.0
+_HIGHEST_DEPARTURE_HZ, _HIGHEST_LOW_HZ = 1.0, 2.0
 _LOWEST_HIGH_HZ, _BELOW_MAINS_HZ, _USUAL_PENDULUM_HZ = 10.0, 40.0, 25.0
 
 
@@ -57,13 +57,14 @@ def _rounded_hz(corner_hz: float) -> float:
 
 
 def smooth_amplitudes(samples: Floats, dt_s: float, frequencies_hz: Floats) -> Floats:
-    """Root mean squares over half an octave."""
+    """Root mean squares over half an octave, or over several independent values if that is wider."""
     count = fft.next_fast_len(2 * samples.size, real=True)
-    powers = np.abs(fft.rfft(samples, count) * dt_s) ** 2
-    first = np.minimum(np.rint(frequencies_hz / _HALF_WIDTH * count * dt_s), powers.size - 2).astype(int)
-    stop = np.clip(np.rint(frequencies_hz * _HALF_WIDTH * count * dt_s), first + 1, powers.size - 1).astype(
+    powers, bins = np.abs(fft.rfft(samples, count) * dt_s) ** 2, frequencies_hz * count * dt_s
+    first = np.clip(np.rint(np.minimum(bins / _HALF_WIDTH, bins - _FEWEST_BINS)), 1, powers.size - 2).astype(
         int
     )
+    last = np.rint(np.maximum(bins * _HALF_WIDTH, bins + _FEWEST_BINS))
+    stop = np.clip(last, first + 1, powers.size - 1).astype(int)
     return np.sqrt(np.add.reduceat(powers, np.column_stack([first, stop]).ravel())[::2] / (stop - first))
 
 
@@ -77,7 +78,9 @@ def _flank(frequencies_hz: Floats, signal: Floats, top: int) -> tuple[int, int]:
     Divided by f, an omega-square spectrum rises to the source's corner, while noise falls. So the deepest
     trough below the peak is where the noise takes over. Index 0 means that it never does.
     """
-    velocity = signal[: top + 1] / frequencies_hz[: top + 1]
+    # A short burst has deep holes in its spectrum, which a whole octave fills.
+    powers = np.pad((signal / frequencies_hz) ** 2, _PER_OCTAVE // 2, mode="edge")
+    velocity = np.sqrt(np.convolve(powers, np.ones(_PER_OCTAVE + 1), mode="valid"))[: top + 1]
     depths = np.maximum.accumulate(velocity[::-1])[::-1] / velocity
     if depths.max() < _TROUGH_DEPTH:  # So noisy that only the acceleration itself has a trough.
         return int(np.argmin(signal[: top + 1])), top
@@ -114,38 +117,41 @@ def fourier_view(uncorrected: Uncorrected) -> FourierView:
     )
 
 
-def _low_corner(view: FourierView, top: int, noisy: Mask, floor_hz: float) -> tuple[float, str]:
-    frequencies_hz, bounds = view.frequencies_hz, [(floor_hz, "longest period that the record holds")]
+def _low_corner(view: FourierView, top: int, floor_hz: float) -> tuple[float, str]:
+    frequencies_hz, bounds = view.frequencies_hz, [(floor_hz, "the record's length")]
     if trough := _flank(frequencies_hz, view.signal, top)[0]:
-        # Signal and noise are equal at the trough, and f² gains the wanted ratio within √3 of that.
-        bounds.append((frequencies_hz[trough] * np.sqrt(_LEAST_RATIO), "departure from f²"))
-    if noisy[:top].any():
-        bounds.append((frequencies_hz[np.flatnonzero(noisy[:top])[-1]], "signal under 3 × noise"))
+        # Signal and noise are equal at the trough, and f² doubles within √2 of that.
+        bounds.append((min(frequencies_hz[trough] * np.sqrt(2), _HIGHEST_DEPARTURE_HZ), "departure from f²"))
+    # Periods longer than the noise window are no quieter than the longest that it holds.
+    noise = np.nan_to_num(view.noise, nan=view.noise[np.argmax(np.isfinite(view.noise))])
+    if (noisy := np.flatnonzero(view.signal[:top] < _LOW_RATIO * noise[:top])).size:
+        bounds.append((frequencies_hz[noisy[-1]], f"signal under {_LOW_RATIO} × noise"))
     low_hz, reason = max(bounds)
     return _rounded_hz(min(low_hz, max(min(frequencies_hz[top] / 2, _HIGHEST_LOW_HZ), floor_hz))), reason
 
 
-def _high_corner(view: FourierView, top: int, noisy: Mask) -> tuple[float, str]:
+def _high_corner(view: FourierView, top: int) -> tuple[float, str]:
     frequencies_hz, falling = view.frequencies_hz[top:], view.signal[top:]
     if view.noise_until_s:
-        lost, reason = noisy[top:], "signal under 3 × noise"
+        clear, reason = falling > _HIGH_RATIO * view.noise[top:], f"signal under {_HIGH_RATIO} × noise"
     else:
-        lost, reason = falling < np.sqrt(2) * falling.min(), "the spectrum stops falling"
-    high_hz = frequencies_hz[np.argmax(lost)] if lost.any() else np.inf
-    return max(float(high_hz), _LOWEST_HIGH_HZ, 2 * float(frequencies_hz[0])), reason
+        clear, reason = falling > np.sqrt(2) * falling.min(), "the spectrum stops falling"
+    # With nothing clear of the floor there is nothing to go by, and cutting could only lose motion.
+    high_hz = float(frequencies_hz[clear][-1]) if clear.any() and not clear[-1] else np.inf
+    return max(high_hz, _LOWEST_HIGH_HZ, 2 * float(frequencies_hz[0])), reason
 
 
 def suggest_corners(uncorrected: Uncorrected, view: FourierView) -> Suggestion:
     record, instrument = uncorrected.record, uncorrected.record.header.instrument
-    top, noisy = _top(view.frequencies_hz, view.signal), view.signal < _LEAST_RATIO * view.noise
+    top = _top(view.frequencies_hz, view.signal)
     if instrument.is_analogue:
         wanted = (instrument.frequency_hz or _USUAL_PENDULUM_HZ, "the instrument's frequency")
     else:
-        wanted = min(_high_corner(view, top, noisy), (_BELOW_MAINS_HZ, "below the mains frequency"))
+        wanted = min(_high_corner(view, top), (_BELOW_MAINS_HZ, "below the mains frequency"))
     high_hz, high_reason = _rounded_hz(wanted[0]), wanted[1]
     if high_hz > (sampled_hz := FLAT_FRACTION * min(uncorrected.nyquist_hz, 0.5 / record.dt_s)) * 1.001:
         high_hz, high_reason = stepped_hz(sampled_hz * 1.001, -1), "the sampling rate"
     longest_hz = _FEWEST_CYCLES / (record.acceleration_m_s2.size * record.dt_s)
     floor_hz = max(longest_hz, _LOWEST_ANALOGUE_HZ if instrument.is_analogue else _LOWEST_HZ)
-    low_hz, low_reason = _low_corner(view, top, noisy, floor_hz)
+    low_hz, low_reason = _low_corner(view, top, floor_hz)
     return Suggestion(min(low_hz, _rounded_hz(high_hz / 4)), high_hz, low_reason, high_reason)

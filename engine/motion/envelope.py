@@ -8,10 +8,10 @@ from asperity.engine.arrays import Floats
 from asperity.engine.motion.measures import husid
 from asperity.engine.signal.joining import runs_of
 
-_BLOCK_S = 1.0
+_SWING, _FEWEST_SWINGS = 0.2, 5
 _LATE_LEVEL = 0.25  # Of the strongest second. P waves seldom reach it, so the trigger came with the S waves.
 _SMALLEST_EVENT = 0.1  # Of the strongest second. Weaker aftershocks hardly change the measures.
-_LULL_LEVEL, _LULL_BLOCKS = 0.1, 3  # Of the weaker event. The coda between P and S stays well above it.
+_LULL_LEVEL, _LULL_S = 0.1, 3  # Of the weaker event. The coda between P and S stays well above it.
 _CODA_LEVEL, _NOISE_FACTOR = 0.03, 3.0
 _SHORTEST_NOISE_S = 1.0
 _ONSET_CONTRAST = 2.0
@@ -19,29 +19,35 @@ _ONSET_CONTRAST = 2.0
 
 def _envelope(samples: Floats, dt_s: float) -> Floats:
     """The standard deviation of each second, which a wandering baseline does not disturb."""
-    size = min(max(round(_BLOCK_S / dt_s), 2), samples.size)
+    size = min(max(round(1 / dt_s), 2), samples.size)
     return np.asarray(samples[: samples.size // size * size].reshape(-1, size).std(axis=1))
 
 
 def starts_late(samples: Floats, dt_s: float) -> bool:
     envelope = _envelope(samples, dt_s)
-    return bool(envelope[0] > _LATE_LEVEL * envelope.max())
+    return bool(envelope[0] > max(_LATE_LEVEL * envelope.max(), _NOISE_FACTOR * envelope.min()))
+
+
+def _oscillates(samples: Floats, dt_s: float, from_s: float, to_s: float) -> bool:
+    """An earthquake swings to and fro; a glitch or a calibration pulse does not."""
+    part = samples[max(round(from_s / dt_s), 0) : max(round(to_s / dt_s), 0)]
+    if not part.size:
+        return False
+    swings = part - part.mean()
+    signs = np.sign(swings[np.abs(swings) > _SWING * np.abs(swings).max()])
+    return bool(np.count_nonzero(np.diff(signs)) >= _FEWEST_SWINGS)
 
 
 def event_boundaries_s(components: Sequence[tuple[Floats, float]], dt_s: float) -> list[float]:
     """Times at which the shaking has died away between two events. Each component comes with its start."""
-    placed = [
-        np.pad(_envelope(samples, dt_s), (round(start_s / _BLOCK_S), 0)) for samples, start_s in components
-    ]
+    placed = [np.pad(_envelope(samples, dt_s), (round(start_s), 0)) for samples, start_s in components]
     count = max(envelope.size for envelope in placed)
     level = np.max([np.pad(envelope, (0, count - envelope.size)) for envelope in placed], axis=0)
     noise, boundaries_s = np.percentile(level, 5), []
-    bursts = runs_of(level >= _SMALLEST_EVENT * level.max())
-    # A burst of a single block is a glitch or a passing knock, unless it has a coda.
     bursts = [
         (start, stop)
-        for start, stop in bursts.tolist()
-        if level[start + 1 : start + 3].sum() > 0.1 * level[start]
+        for start, stop in runs_of(level >= _SMALLEST_EVENT * level.max()).tolist()
+        if any(_oscillates(samples, dt_s, start - at_s, stop - at_s) for samples, at_s in components)
     ]
     since = 0
     for index in range(1, len(bursts)):
@@ -49,10 +55,10 @@ def event_boundaries_s(components: Sequence[tuple[Floats, float]], dt_s: float) 
         weaker = min(level[since:left].max(), level[right : bursts[index][1]].max())
         quiet = min(_LULL_LEVEL * weaker, max(_CODA_LEVEL * weaker, _NOISE_FACTOR * noise))
         lulls = runs_of(level[left:right] <= quiet)
-        if long := [(start, stop) for start, stop in lulls.tolist() if stop - start >= _LULL_BLOCKS]:
+        if long := [(start, stop) for start, stop in lulls.tolist() if stop - start >= _LULL_S]:
             start, stop = long[-1]
             since = left + (start + stop) // 2  # The first event keeps its coda, the second some noise.
-            boundaries_s.append(since * _BLOCK_S)
+            boundaries_s.append(float(since))
     return boundaries_s
 
 

@@ -85,8 +85,3 @@ def measure(motion: GroundMotion) -> Measures:
         cav_m_s=float(np.trapezoid(np.abs(acceleration), dx=dt_s)),
         housner_m=float(np.trapezoid(spectrum.psv_m_s, _HOUSNER_PERIODS_S)),
     )
-
-
-def is_usable(period_s: float, low_hz: float | None, high_hz: float | None) -> bool:
-    """Whether an oscillator's frequency lies in the pass band. An unknown corner sets no bound."""
-    return period_s * (low_hz or 0) <= 1 + 1e-9 and (not high_hz or period_s * high_hz >= 1 - 1e-9)

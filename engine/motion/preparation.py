@@ -94,7 +94,7 @@ def _part(whole: Uncorrected, from_s: float, to_s: float, has_event: bool) -> Un
     header = replace(
         header,
         start=header.start and header.start + timedelta(seconds=first * record.dt_s),
-        earthquake=header.earthquake if has_event else Earthquake("another event in the same file"),
+        earthquake=header.earthquake if has_event else Earthquake("other event"),
         stated_distance_m=header.stated_distance_m if has_event else None,
         is_late_triggered=None if first else header.is_late_triggered,
         stated_peak_m_s2=None,

@@ -150,4 +150,5 @@ def process(
             steps += ["acausal filter, pads removed", "velocity and displacement detrended and tapered"]
         filter_type, order = "BUTTERWORTH", _ORDERS[recipe.scheme]
     description = f"{recipe.scheme} scheme: {'; '.join(steps)}"
-    return motion, Processing(low_hz, high_hz, filter_type, order, description, float(motion.velocity_m_s[0]))
+    initial_m_s, pad_s = float(motion.velocity_m_s[0]), abs(motion.start_s)
+    return motion, Processing(low_hz, high_hz, filter_type, order, description, initial_m_s, pad_s)

@@ -27,16 +27,16 @@ def _spiky(samples: Floats) -> Mask:
         starts = np.flatnonzero(height > np.maximum(_CONTRAST / 2 * means, least))
         if starts.size:
             # Where the digitiser mostly rests, a single step of it is not a spike.
-            usual = np.maximum(np.percentile(around[starts], 90, axis=1), smallest_step(samples, 8))
+            usual = np.maximum(np.percentile(around[starts], 90, axis=1), smallest_step(samples))
             for start in starts[height[starts] > _CONTRAST * usual]:
                 found[start : start + width] |= not found[start : start + width].any()
     return found
 
 
-def smallest_step(samples: Floats, fewest_levels: int = 2) -> float:
-    """The least difference between two values; zero if the samples take fewer values than that."""
+def smallest_step(samples: Floats) -> float:
+    """The least difference between two values; zero if they are all the same."""
     levels = np.unique(samples)
-    return float(np.diff(levels).min()) if levels.size >= fewest_levels else 0.0
+    return float(np.diff(levels).min()) if levels.size > 1 else 0.0
 
 
 def repair_spikes(samples: Floats) -> tuple[Floats, Indices]:

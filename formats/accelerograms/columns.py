@@ -114,7 +114,7 @@ def _header(file: Passage, name: str, number: int, start: datetime | None) -> He
     words = re.findall(r"[A-Za-z\d]+", _UNIT.sub(" ", name.replace("-", "")))
     named = (fields.orientation_named(word) for word in words if not re.fullmatch(r"[1-9]|s", word))
     orientation = next(filter(None, named), None)
-    code = re.sub(r"[\s.]", "_", file.path.stem)
+    code = re.sub(r"[\s.]", "_", file.path.stem).upper()
     return Header(Site(code=code), fields.channel_for(orientation, str(number)), "", orientation, start)
 
 
@@ -123,14 +123,14 @@ def read(file: Passage, unit: float | None, step_s: float | None) -> list[Accele
     body, start = _without_stamps(body)
     names = _names(head, len(split_fields(body.text[:1000].partition("\n")[0])))
     if names and re.match("(?i)period|freq", names[0]):
-        raise fields.NotAccelerationError(file, "spectra")
+        raise fields.NotAccelerationError(file.path, "spectra")
     table = _table(body)
     if len(table) < _FEWEST_ROWS:
         raise body.error(f"it has only {len(table)} rows of numbers")
     has_times = _has_times(table, names)
     wanted = [c for c in range(has_times, table.shape[1]) if not (names and _OTHER_NAME.match(names[c]))]
     if not wanted:
-        raise fields.NotAccelerationError(file, "velocity or displacement")
+        raise fields.NotAccelerationError(file.path, "velocity or displacement")
     if not names and len(wanted) > _MOST_UNNAMED:
         cause = f"{len(wanted)} unnamed columns could be components, or one series written across the rows"
         raise body.error(cause, "Name the columns in a first row, or write one sample to a row")

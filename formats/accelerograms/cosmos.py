@@ -121,5 +121,5 @@ def _channel(section: Passage, assumed: float | None) -> Accelerogram | None:
 def read(file: Passage, unit: float | None) -> list[Accelerogram]:
     channels = [channel for section in file.sections(_TITLE) if (channel := _channel(section, unit))]
     if not channels:
-        raise fields.NotAccelerationError(file, "velocity, displacement or spectra")
+        raise fields.NotAccelerationError(file.path, "velocity, displacement or spectra")
     return channels if file.part(0, 10_000).find("<SCNL>") else fields.located(channels)

@@ -104,6 +104,6 @@ def _corrected(section: Passage, unit: float | None) -> Accelerogram:
 def read(file: Passage, unit: float | None) -> list[Accelerogram]:
     head = file.part(0, 500)
     if head.find("^ Response and Fourier"):
-        raise fields.NotAccelerationError(file, "spectra")
+        raise fields.NotAccelerationError(file.path, "spectra")
     title, reader = (_CORRECTED, _corrected) if head.find(_CORRECTED) else (_UNCORRECTED, _uncorrected)
     return fields.located([reader(section, unit) for section in file.sections(title)])

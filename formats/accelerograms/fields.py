@@ -3,6 +3,7 @@
 import re
 from dataclasses import replace
 from datetime import UTC, datetime, timedelta
+from pathlib import Path
 
 from asperity.engine.earth.geodesy import Place
 from asperity.engine.errors import InputError
@@ -28,8 +29,8 @@ _CENTURY_TURNS_AT = 33  # The first accelerogram is from 1933.
 class NotAccelerationError(InputError):
     """A sound file that an agency ships beside its accelerograms."""
 
-    def __init__(self, passage: Passage, contents: str) -> None:
-        super().__init__(f"holds {contents.lower()[:60]}, not an acceleration time series", file=passage.path)
+    def __init__(self, path: Path, contents: str) -> None:
+        super().__init__(f"holds {contents.lower()[:60]}, not an acceleration time series", file=path)
 
 
 def acceleration_unit(spelling: str) -> float | None:
@@ -113,7 +114,7 @@ def first_magnitude(**by_type: float | None) -> tuple[float | None, str]:
 
 
 def located(channels: list[Accelerogram]) -> list[Accelerogram]:
-    """Readers give each channel its number as location code. Only an array in a structure needs to keep it."""
+    """Readers give each channel its number as location code. Only an array in a structure keeps it."""
     codes = {channel.header.channel for channel in channels}
     if len(codes) < len(channels) or any(int(channel.header.location or 0) > 3 for channel in channels):
         return channels

@@ -84,13 +84,14 @@ def _processing(keys: _Keys) -> Processing | None:
         int(order) if order else None,
         account,
         initial_cm_s / 100,
+        min(abs(keys.head.number(rf"^USER.*\bpad_s=({NUMBER})") or 0.0), 1e5),
     )
 
 
 def read(file: Passage, unit: float | None) -> list[Accelerogram]:
     keys = _Keys(file)
     if re.search("(?i)SPECTR|VELOC|DISPL", contents := keys.text("DATA_TYPE")):
-        raise fields.NotAccelerationError(file, contents)
+        raise fields.NotAccelerationError(file.path, contents)
     dt_s = keys.head.needed_number("^ SAMPLING_INTERVAL_S :(.*)", "SAMPLING_INTERVAL_S")
     samples = keys.body.counted(keys.head.needed_number("^ NDATA :(.*)", "NDATA"))
     unit = fields.stated_unit(file, keys.text("UNITS"), unit)

@@ -1,4 +1,4 @@
-"""A stretch of an accelerogram file: finds header values in it, and reads its long runs of numbers quickly."""
+"""A stretch of an accelerogram file: finds header values in it, and reads long runs of numbers quickly."""
 
 import re
 from contextlib import suppress

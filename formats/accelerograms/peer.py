@@ -26,7 +26,7 @@ def _names(line: str) -> tuple[Earthquake, str, str]:
 def read(file: Passage, unit: float | None) -> list[Accelerogram]:
     head, body = file.split_after(file.needed(_COUNT_AND_STEP, "the line with NPTS and DT"))
     if contents := head.words(r"^ (VELOCITY|DISPLACEMENT) TIME"):
-        raise fields.NotAccelerationError(file, contents)
+        raise fields.NotAccelerationError(file.path, contents)
     is_named = head.find("NPTS =")
     count = head.needed_number(r"NPTS = ([^,;\s]+)" if is_named else r"^ (\d+)\s.*NPTS", "NPTS")
     dt_s = head.needed_number(f"DT = ({NUMBER})" if is_named else rf"^ \d+\s+({NUMBER}) NPTS", "DT")

@@ -21,10 +21,10 @@ def recognises(head: Passage) -> bool:
 
 def read(file: Passage, unit: float | None) -> list[Accelerogram]:
     if not file.part(0, 2000).find("^ Station Code / Name :"):
-        raise fields.NotAccelerationError(file, "a table of spectra or metadata")
+        raise fields.NotAccelerationError(file.path, "a table of spectra or metadata")
     last = file.needed(r"^ (\w+) time series in (\S*)", "the line that gives the unit")
     if not last[1].lower().startswith("acc"):
-        raise fields.NotAccelerationError(file, last[1])
+        raise fields.NotAccelerationError(file.path, last[1])
     head, body = file.split_after(last)
     samples = body.counted(head.needed_number("^ Number of Data :(.*)", "the number of samples"))
     code, _, name = head.words("^ Station Code / Name :(.*)").partition("/")

@@ -87,7 +87,7 @@ def _header(text: Passage, integers: Numbered, reals: Numbered, is_corrected: bo
 def read(file: Passage, unit: float | None) -> list[Accelerogram]:
     title = file.part(0, 300).words(_TITLE).upper()
     if title and "ACC" not in title and title != "UNKNOWN":
-        raise fields.NotAccelerationError(file, title)
+        raise fields.NotAccelerationError(file.path, title)
     text_end = file.needed(_INTEGERS, "its block of integers").start()
     integer_block, rest = file.part(text_end).split_lines(6)
     real_block, rest = rest.split_lines(10)
