@@ -13,6 +13,7 @@ from asperity.engine.source.points import SourcePoints
 from asperity.formats.dates import format_time
 from asperity.tui.records.pages import record_pages
 from asperity.tui.regional.greens_view import GreensView
+from asperity.tui.regional.slip_pages import with_slip
 from asperity.tui.regional.trust_views import GradeView, JackknifeView, PolarityView, ScatterView, grade_text
 from asperity.tui.sources import mechanism
 from asperity.tui.sources.diagram_views import CorrelationTable, DiagramView
@@ -75,7 +76,7 @@ def _report(snapshot: Snapshot[Any], width: int) -> Iterator[RenderableType]:
     yield fits.of(snapshot).draw(width, fits.full_height(3))
 
 
-LAYOUT = Layout(
+_POINT_SOURCES = Layout(
     pages=(
         *record_pages(records, advice, plan, waveforms, settings=("band", "window")),
         Page("Sources", (sources,), (partial(TrialSourcesView, sources, _trial_layout),), ("sources",)),
@@ -119,3 +120,4 @@ LAYOUT = Layout(
     headline=_headline,
     report=_report,
 )
+LAYOUT = with_slip(_POINT_SOURCES, (_solution_view, _fit_view, GradeView))

@@ -46,11 +46,8 @@ class ChecksView(SolutionView):
         )
 
     def _offer(self) -> RenderableType:
-        shared = (SolutionView.nudge_smoothing, SolutionView.nudge_speed, ChecksView.move, ChecksView.resize)
-        unlisted = {method.__name__ for method in shared}
-        offers = [
-            (key.label, text) for key, _, text, name in keys.bindings_of(type(self)) if name not in unlisted
-        ]
+        bound = keys.bindings_of(type(self))
+        offers = [(key.label, text) for key, _, text, _ in bound if key not in (keys.UP_DOWN, keys.ZOOM)]
         return Group("No check has been run. Press:", "", facts(offers))
 
     def draw(self, width: int, height: int) -> RenderableType:
@@ -62,7 +59,7 @@ class ChecksView(SolutionView):
         own = np.array_equal(check.reference.slip_m, self.model.slip_m)
         titles = ("solution", check.label) if own else ("put in", "recovered")
         maps = (
-            (slip_plot(self.model, model.slip_m, scale, size, title), size[0])
+            (slip_plot(self.model.fault, model.slip_m, scale, size, title), size[0])
             for model, title in zip((check.reference, check.model), titles, strict=True)
         )
         listing = table(

@@ -50,9 +50,9 @@ class _CurveView(SolutionView):
             plot.mark(value, score, "●" if place == index else "○", CURSOR if place == index else ACCENT)
         peak = SlipUnits.of(self.model).slip.text(trial.model.peak_slip_m)
         return Group(
-            beside((plot, columns), (slip_plot(self.model, trial.model.slip_m, scale, size), size[0])),
+            beside((plot, columns), (slip_plot(self.model.fault, trial.model.slip_m, scale, size), size[0])),
             one_line(
-                (f"{self.labels[0]} {values[index]:g}", "bold"),
+                (f"{trial.model.rupture_velocity_m_s / 1e3:g} km/s, smoothing {trial.smoothing:g}", "bold"),
                 f"  VR {1 - trial.misfit:.3f}  Mw {trial.model.mw:.2f}  peak {peak}",
             ),
             one_line((f"in use: {used:g}   ", FAINT), scale.legend()),

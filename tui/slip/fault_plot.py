@@ -1,5 +1,7 @@
 """A fault seen from its hanging wall, and a cursor that walks over its elements."""
 
+from dataclasses import dataclass
+
 import numpy as np
 from rich.text import Text
 
@@ -29,9 +31,14 @@ def fitted_size(fault: Fault, width: int, height: int) -> tuple[int, int]:
     return columns + _MARGIN_COLUMNS, rows + _FRAME_ROWS
 
 
-def slip_scale(model: SlipModel, most_m: float) -> ColourScale:
+@dataclass(frozen=True)
+class SlipScale(ColourScale):
+    unit_m: float = 1.0
+
+
+def slip_scale(model: SlipModel, most_m: float) -> SlipScale:
     unit = SlipUnits.of(model).slip
-    return ColourScale(f"slip ({unit.name})", 0.0, most_m / unit.size, HEAT)
+    return SlipScale(f"slip ({unit.name})", 0.0, most_m / unit.size, HEAT, unit.size)
 
 
 class FaultPlot(Plot):
@@ -104,11 +111,9 @@ class FaultPlot(Plot):
 
 
 def slip_plot(
-    model: SlipModel, slip_m: Floats, scale: ColourScale, size: tuple[int, int], title: str = ""
+    fault: Fault, slip_m: Floats, scale: SlipScale, size: tuple[int, int], title: str = ""
 ) -> FaultPlot:
-    """Any slip on the model's fault, on a scale from `slip_scale`."""
-    plot = FaultPlot(model.fault, *size, title)
-    return plot.fill(slip_m / SlipUnits.of(model).slip.size, scale).put_hypocentre()
+    return FaultPlot(fault, *size, title).fill(slip_m / scale.unit_m, scale).put_hypocentre()
 
 
 class ElementCursor:

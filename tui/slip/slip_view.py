@@ -36,7 +36,7 @@ def _history(times: Floats, rates: Floats, labels: tuple[str, str], width: int, 
 
 
 class SolutionView(StudyView[Any]):
-    """What the views of a slip solution share: the keys that steer it."""
+    """Any view of a slip solution."""
 
     def __init__(self, stages: SlipStages) -> None:
         self.stages, self.needs = stages, (stages.solution,)
@@ -49,6 +49,8 @@ class SolutionView(StudyView[Any]):
     def model(self) -> SlipModel:
         return self.solution.model
 
+
+class _SteeringView(SolutionView):
     @keys.on(keys.pair("m", "M"), "smoothing")
     def nudge_smoothing(self, step: int) -> None:
         """Smooth less or more."""
@@ -63,7 +65,7 @@ class SolutionView(StudyView[Any]):
         self.change({"fault.rupture_velocity_km_s": round(now + step * _SPEED_STEP_KM_S, 1)})
 
 
-class SlipMapView(ElementCursor, SolutionView):
+class SlipMapView(ElementCursor, _SteeringView):
     """Final slip as the hanging wall sees the fault, and the slip velocity of the element at the cursor.
 
     ★ is the hypocentre, letters name the asperities, and arrows show where the hanging wall moved.
@@ -96,7 +98,7 @@ class SlipMapView(ElementCursor, SolutionView):
     def draw(self, width: int, height: int) -> RenderableType:
         model, units = self.model, SlipUnits.of(self.model)
         scale, strip = slip_scale(model, model.peak_slip_m), min(max(height // 3, 6), 12)
-        plot = slip_plot(model, model.slip_m, scale, fitted_size(model.fault, width, height - strip))
+        plot = slip_plot(model.fault, model.slip_m, scale, fitted_size(model.fault, width, height - strip))
         plot.title = scale.legend(10)
         overlay = _OVERLAYS[self._overlay]
         if overlay == "rakes" and len(model.rakes_deg) > 1:
@@ -128,7 +130,7 @@ class SlipMapView(ElementCursor, SolutionView):
         self.host.say(f"Showing {_OVERLAYS[self._overlay]}")
 
 
-class SourceView(SolutionView):
+class SourceView(_SteeringView):
     """The summed mechanism, the moment rate and the asperities.
 
     An asperity is a connected patch with at least 1.5 times the mean slip of the area that broke.
@@ -181,7 +183,7 @@ class SourceView(SolutionView):
         listing = table(header, rows, height=listed) if rows else one_line(("No asperity stands out.", FAINT))
         times_s, rates = model.moment_rate
         labels = (f"time ({units.time.name})", f"moment rate ({units.moment_rate.name})")
-        size = min(width, 100), min(height - 6 - listed, 20)
+        size = min(width, 110), min(height - 6 - listed, 24)
         history = _history(times_s / units.time.size, rates / units.moment_rate.size, labels, *size)
         return Group(
             beside((beachball(model.tensor, 5), 10), (self._facts(units), width - 12)), "", history, listing
@@ -212,7 +214,7 @@ class SnapshotsView(SolutionView):
             for start_s, end_s in spans_s
         ]
         panels = [
-            (slip_plot(model, slip_m, scale, size, title), size[0])
+            (slip_plot(model.fault, slip_m, scale, size, title), size[0])
             for slip_m, title in list(zip(maps_m, titles, strict=True))[first : first + count]
         ]
         place = (f"   {first + 1}-{first + len(panels)} of {len(maps_m)}", FAINT)

@@ -119,6 +119,8 @@ def _pose(context: Context[RegionalSettings], candidate: Candidate) -> SlipSetup
         origin=context.result(event).origin,
         structure=context.result(crust).default,
         start_s=start_s,
+        # Any element may slip at the centroid time, or the slip would be driven outwards just to be late.
+        least_slipping_s=point.time_s - start_s + half_s,
     )
 
 

@@ -38,7 +38,7 @@ USUAL_SPEED_SHARE = 0.75
 _SCANNED_SHARES = np.linspace(0.5, 1.0, 11)
 _CRUSTAL_VS_M_S, _CRUSTAL_DENSITY_KG_M3 = 3500.0, 2700.0
 _ELEMENT_RANGE = (60, 200)
-_WINDOW_RANGE = (2, 8)
+_WINDOW_RANGE = (3, 8)
 _RISE_TIMES_ALLOWED = 2.5
 
 
@@ -124,9 +124,8 @@ def _choose_time_windows(
     """Pulses that last for `slipping_s`: as close as the band can tell apart, but neither few nor many."""
     fewest, most = _WINDOW_RANGE
     count = context.settings.slip.time_windows
-    spacing_s = (
-        slipping_s / count if count else np.clip(0.25 / highest_hz, slipping_s / most, slipping_s / fewest)
-    )
+    told_apart_s = (0.25 if impulses else 0.1) / highest_hz  # A triangle lasts two spacings, and peaks late.
+    spacing_s = slipping_s / (count or np.clip(slipping_s / told_apart_s, fewest, most))
     samples = round(spacing_s / dt_s)  # Whole samples make the normal equations quick to build.
     spacing_s = context.choose("slip.window_spacing_s", _rounded(samples * dt_s, 9) or _rounded(spacing_s))
     return TimeWindows(
@@ -162,13 +161,14 @@ def set_up_slip(
     impulses: bool = False,
     smooth_in_time: bool = True,
     start_s: float = 0.0,
+    least_slipping_s: float = 0.0,
     whole_samples: bool = False,
     travel_delays_s: Floats | None = None,
 ) -> SlipSetup:
     """The problem that the settings describe; see `pose_problem` for the provider and the last two options.
 
-    `impulses`, `smooth_in_time` and `start_s` are the kind's suggestions. `structure`, the model at the source,
-    gives the S velocity and the rigidity; without one they are those of ordinary crust.
+    `impulses`, `smooth_in_time`, `start_s` and `least_slipping_s` shape the suggestions. `structure`, the
+    model at the source, gives the S velocity and the rigidity; without one they are those of ordinary crust.
     """
     given = context.settings.fault
     vs_m_s = (
@@ -201,7 +201,9 @@ def set_up_slip(
         provider,
         windows,
         fault,
-        _choose_time_windows(context, slipping_s, band_hz[1], windows.dt_s, impulses, start_s),
+        _choose_time_windows(
+            context, max(slipping_s, least_slipping_s), band_hz[1], windows.dt_s, impulses, start_s
+        ),
         velocities_m_s=[*scanned_m_s, *given_m_s],
         rigidity_pa=given.rigidity_pa or rigidity_pa,
         vary_rake=context.settings.slip.vary_rake,

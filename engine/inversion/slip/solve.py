@@ -47,6 +47,7 @@ class SmoothingCurve:
     """By rising smoothing."""
     abic: Floats
     independent_samples: float
+    """Of the records: those left in the residuals, and those that the fit took out."""
 
     @property
     def best(self) -> Trial:
@@ -158,6 +159,7 @@ class Solver:
 
         visit(_FIRST_TRIED)
         samples = independent_samples(self.fit(trials[_FIRST_TRIED].model))
+        samples += self._factor.resolved_count(SMOOTHINGS[_FIRST_TRIED])
         while True:
             order = sorted(trials)
             scores = np.array([abic(trials[i].objective, ratios[i], samples) for i in order])

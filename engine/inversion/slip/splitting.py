@@ -56,10 +56,18 @@ class LowRankFactor:
         rows *= (diagonal**-0.5).astype(np.float32)
         return rows
 
+    def _posterior(self, smoothing: float) -> Floats:
+        rows = self.scaled_rows(smoothing * self._roughness.eigenvalues, 0.4 * smoothing)
+        return _capacitance_factor(rows.astype(np.float64))
+
     def log_determinant_ratio(self, smoothing: float) -> float:
         """log (|AᵀA + β LᵀL| / |β LᵀL|)."""
-        rows = self.scaled_rows(smoothing * self._roughness.eigenvalues, 0.4 * smoothing)
-        return float(2 * np.log(_capacitance_factor(rows.astype(np.float64)).diagonal()).sum())
+        return float(2 * np.log(self._posterior(smoothing).diagonal()).sum())
+
+    def resolved_count(self, smoothing: float) -> float:
+        """The trace of the resolution matrix: how many numbers a fit takes out of the records."""
+        inverse = lapack.dtrtri(self._posterior(smoothing), lower=True)[0]
+        return float(len(inverse) - np.sum(inverse**2))
 
 
 def _capacitance_factor(rows: Floats) -> Floats:
