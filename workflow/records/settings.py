@@ -16,6 +16,9 @@ def _known_unit(spelling: str) -> str:
     return name
 
 
+UnitName = Annotated[str, pydantic.AfterValidator(_known_unit)]
+
+
 class RecordInputs(Section):
     """The files that the study reads. They are never changed."""
 
@@ -49,7 +52,7 @@ def shift_of(shifts: Sequence[Shift], id: str) -> float:
 class RecordSettings(Section):
     """Which records are used. A code is STA, NET.STA or NET.STA.LOC.CHA, with * and ? as wildcards."""
 
-    units: Annotated[str, pydantic.AfterValidator(_known_unit)] | None = setting(
+    units: UnitName | None = setting(
         None, "counts (needs responses), or the samples' physical unit, such as m, cm/s or g"
     )
     exclude: list[str] = setting([], "Stations or channels to leave out")
