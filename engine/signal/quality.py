@@ -139,7 +139,9 @@ def _pulse_periods_s(record: Record, response: Response | None) -> tuple[float, 
         instrument = record.id.rpartition(".")[2][:2].upper()
         is_broadband = instrument[1:] not in ("N", "G", "P") and instrument[:1] not in ("E", "S", "D")
         return USUAL_PERIODS_S if is_broadband and record.unit in (None, "counts") else ()
-    return (1 / response.corner_hz,) if response.senses == 1 and 0 < response.corner_hz < 0.2 else ()
+    if response.senses != 1 or not 0 < response.corner_hz < 0.2:
+        return ()
+    return 1 / response.corner_hz, 1.4 / response.corner_hz  # A tilt that takes time gives a longer pulse.
 
 
 def find_faults(record: Record, response: Response | None = None) -> list[Fault]:

@@ -1,6 +1,7 @@
 """An instrument's response, with time going as exp(+iωt)."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -54,7 +55,7 @@ class Response:
         gains = numerator / denominator
         return np.asarray(gains if self.table is None else gains * self.table.at(frequencies_hz))
 
-    @property
+    @cached_property
     def senses(self) -> int:
         """The derivative to which the response is flat over the most octaves: 2 for an accelerometer."""
         usual_hz = _SEARCHED_HZ[(_SEARCHED_HZ > 0.05) & (_SEARCHED_HZ < 100)]
@@ -64,7 +65,7 @@ class Response:
             return int(np.argmax([np.sum(level > 0.7 * level.max()) for level in levels]))
         return self.derivative
 
-    @property
+    @cached_property
     def corner_hz(self) -> float:
         """Where the sensor's gain has fallen by 3 dB towards long periods; 0 if it never does."""
         levels = np.abs(self.at(_SEARCHED_HZ, self.senses))

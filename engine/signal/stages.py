@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 from numpy.polynomial.polynomial import polyval
@@ -16,12 +17,12 @@ _FLAT_UP_TO_NYQUIST, _FLAT_RANGE, _STOP_BAND_GAIN = 0.4, (0.5, 1.25), 0.1
 _MOST_DISAGREEMENT = 0.05
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True)
 class DigitalFilter:
     """Σ b z⁻ᵏ / Σ a z⁻ᵏ, advanced by the delay that the digitiser took off its time stamps."""
 
-    numerator: Floats
-    denominator: Floats
+    numerator: tuple[float, ...]
+    denominator: tuple[float, ...]
     rate_hz: float
     correction_s: float
 
@@ -35,8 +36,8 @@ class DigitalFilter:
             delay = np.exp(phases)
             return np.asarray(polyval(delay, self.numerator) / polyval(delay, self.denominator))
         # The gain is stated apart, so coefficients count relative to their sum.
-        gains = polyval(np.exp(phases), self.numerator) / (self.numerator.sum() or 1.0)
-        if np.array_equal(self.numerator, self.numerator[::-1]):  # Its delay is always taken off.
+        gains = polyval(np.exp(phases), self.numerator) / (sum(self.numerator) or 1.0)
+        if self.numerator == self.numerator[::-1]:  # Its delay is always taken off.
             return np.asarray(gains * np.exp(-phases * (len(self.numerator) - 1) / 2))
         return np.asarray(gains * np.exp(2j * np.pi * frequencies_hz * self.correction_s))
 
@@ -57,10 +58,17 @@ class Chain:
     sensitivity_hz: float
 
 
-def _anti_alias_gains(filters: Sequence[DigitalFilter], grid_hz: Floats) -> Spectra | None:
+def _grid_hz(nyquist_hz: float) -> Floats:
+    low_hz = np.geomspace(min(1e-5, nyquist_hz / 100), nyquist_hz / 20, 160, endpoint=False)
+    return np.concatenate([low_hz, np.linspace(0.05, 1, 96) * nyquist_hz])
+
+
+@lru_cache(64)  # A network has few kinds of digitiser.
+def _anti_alias_gains(filters: tuple[DigitalFilter, ...], nyquist_hz: float) -> Spectra | None:
     """None if they are no low-pass. The stop band is held at its edge, since it cannot be undone."""
+    grid_hz = _grid_hz(nyquist_hz)
     gains = np.prod([stage.at(grid_hz) for stage in filters], axis=0)
-    flat = np.abs(gains[grid_hz <= _FLAT_UP_TO_NYQUIST * grid_hz[-1]])
+    flat = np.abs(gains[grid_hz <= _FLAT_UP_TO_NYQUIST * nyquist_hz])
     if not _FLAT_RANGE[0] < flat.min() <= flat.max() < _FLAT_RANGE[1]:
         return None
     if (stopped := np.abs(gains) < _STOP_BAND_GAIN).any():
@@ -70,13 +78,11 @@ def _anti_alias_gains(filters: Sequence[DigitalFilter], grid_hz: Floats) -> Spec
 
 def combine(chain: Chain) -> Response:
     nyquist_hz, doubts = chain.rate_hz / 2, []
-    grid_hz = np.concatenate(
-        [np.geomspace(1e-5, nyquist_hz / 20, 160, endpoint=False), np.linspace(0.05, 1, 96) * nyquist_hz]
-    )
+    grid_hz = _grid_hz(nyquist_hz)
     factors = [table.at(grid_hz) for table in chain.tables]
     factors += [stage.at(grid_hz) for stage in chain.filters if not stage.is_fir]
-    if firs := [stage for stage in chain.filters if stage.is_fir]:
-        if (gains := _anti_alias_gains(firs, grid_hz)) is None:
+    if firs := tuple(stage for stage in chain.filters if stage.is_fir):
+        if (gains := _anti_alias_gains(firs, nyquist_hz)) is None:
             doubts.append("the response's FIR stages are faulty (not flat in the pass band) and are left out")
         else:
             factors.append(gains)

@@ -62,7 +62,7 @@ def _digital_filter(stage: Any) -> DigitalFilter | None:
     if max(len(numerator), len(denominator)) < 2 or not stage.decimation_input_sample_rate:
         return None
     rate_hz, correction_s = float(stage.decimation_input_sample_rate), float(stage.decimation_correction or 0)
-    return DigitalFilter(numerator, denominator, rate_hz, correction_s)
+    return DigitalFilter(tuple(numerator.tolist()), tuple(denominator.tolist()), rate_hz, correction_s)
 
 
 def _analogue_part(stage: Any, kind: str) -> Response:

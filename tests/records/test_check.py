@@ -1,9 +1,15 @@
+from contextlib import suppress
+
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from asperity.engine.errors import InputError
 from asperity.workflow.check import survey
 from asperity.workflow.check.survey import Survey
+from asperity.workflow.records.inspection import INTEGRATED, processed
+from asperity.workflow.records.records import load_records
 from tests.records import cases
 from tests.records.cases import counts, noise, write_trace
 from tests.shared_data import shared
@@ -76,3 +82,23 @@ def test_a_live_folder_is_followed_and_only_changes_are_checked(tmp_path, monkey
     write_trace(tmp_path / "z", "XX.STA..BHZ", np.clip(counts(count=4100), -2000, 2000))
     assert live.report().channels[1].problems[0].startswith("clipped")
     assert checked == ["XX.STA..BHN", "XX.STA..BHZ", "XX.STA..BHZ"]
+
+
+@given(
+    st.lists(st.sampled_from([0.0, 1.0, -3e4, 1e30, 1e-30, np.nan, np.inf]), min_size=1, max_size=6),
+    st.sampled_from([1, 3, 40, 700]),
+    st.sampled_from([1e-4, 0.05, 60.0]),
+    st.booleans(),
+)
+def test_any_samples_can_be_checked_viewed_and_corrected(tmp_path_factory, values, repeats, dt_s, in_runs):
+    folder = tmp_path_factory.getbasetemp() / "odd"
+    samples = (np.repeat if in_runs else np.tile)(values, repeats)
+    write_trace(folder / "a", "XX.STA..BHZ", samples, dt_s, start_s=0)
+    (folder / "list.stn").write_text("STA 40.0 21.0")
+    live = Survey([folder])
+    with suppress(InputError):
+        for channel in live.report().channels:
+            sensor = live.raw_sensor([channel], channel)
+            assert not np.isinf(processed(sensor, INTEGRATED, sensor.widest_band)[0].samples).any()
+        for trace in load_records(cases.ORIGIN, [folder], [folder], "m/s")[1].traces.values():
+            assert np.isfinite(trace.velocity_m_s).all()

@@ -1,4 +1,7 @@
+import subprocess
+import sys
 from datetime import timedelta
+from pathlib import Path
 
 import numpy as np
 import obspy
@@ -54,7 +57,7 @@ def test_byron_matches_the_published_traces_in_its_whole_folder():
     network, records = load_records(origin, [case], [case], reach=regional_reach)
     used = select(records, network, [], [], lambda station: Span(10, 150), frame="ZRT").used
     band = Band(0.02, 0.05, poles=3)
-    assert len(used) == 12
+    assert (len(used), records.excluded, len(network.warnings)) == (12, (), 2)
     assert sum("FIR" in warning for warning in records.warnings) == 1
     for code in ("BK.CMB", "BK.SAO", "BK.CVS"):
         published = [obspy.read(case / f"published/data/{code}.00.{letter}.dat")[0] for letter in "ZRT"]
@@ -266,3 +269,13 @@ def test_channels_without_names_are_told_apart_by_their_orientation(tmp_path):
             tmp_path / name, "XX.STA..", wavelet(TIMES_S), format="SAC", cmpaz=azimuth, cmpinc=incidence
         )
     assert list(loaded(tmp_path, "m")[1].traces) == ["XX.STA..1", "XX.STA..2", "XX.STA..Z"]
+
+
+def test_no_slow_library_is_imported_on_the_way(folder):
+    script = (
+        "import sys; from pathlib import Path; from tests.records.cases import ORIGIN;"
+        "from asperity.workflow.records.records import load_records;"
+        f"load_records(ORIGIN, *[[Path({str(folder)!r})]] * 2);"
+        "sys.exit(', '.join({'scipy.signal', 'obspy.signal', 'matplotlib', 'numba'} & set(sys.modules)) or 0)"
+    )
+    subprocess.run([sys.executable, "-c", script], check=True, cwd=Path(__file__).parents[2])

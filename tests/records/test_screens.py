@@ -14,14 +14,14 @@ from asperity.tui.views.pages import Layout
 from asperity.workflow.creation import create_study
 from asperity.workflow.kinds import Kind
 from asperity.workflow.records import intake
-from asperity.workflow.records.choices import toggled
+from asperity.workflow.records.choices import toggled, with_rotated
 from asperity.workflow.records.event import event
 from asperity.workflow.records.records import records_stage, regional_reach
 from asperity.workflow.records.selection import BY_THE_USER, select
 from asperity.workflow.records.settings import RecordSettings, RecordStudySettings
 from asperity.workflow.records.stations import stations
 from asperity.workflow.settings import Section, setting
-from asperity.workflow.stage import stage
+from asperity.workflow.stage import Exclusion, stage
 from tests.driving import asperity, driving
 from tests.records import cases
 from tests.records.cases import counts, write_trace
@@ -164,3 +164,10 @@ def test_watching_without_a_terminal_logs_what_changes(data, monkeypatch):
     assert (done.status, len(lines)) == (130, 10)
     assert "XX.AAA..BHN: clipped" in lines[1]
     assert lines[-1].endswith("XX.AAA..BHN: sound")
+
+
+def test_a_check_on_rotated_channels_is_overruled_from_the_raw_ones():
+    ids, given = [f"XX.A..BH{letter}" for letter in "12Z"], RecordSettings()
+    reasons = with_rotated(ids, [Exclusion(f"XX.A..BH{letter}", "noisy") for letter in "RT"], given)
+    assert [id[-1] for id, reason in reasons.items() if reason] == ["1", "2", "R", "T"]
+    assert {"XX.A..BHR", "XX.A..BHT"} <= set(toggled(ids[0], reasons, given)["records.include"])

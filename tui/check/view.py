@@ -90,14 +90,11 @@ class CheckView(View):
         following = ("  following the files" * self._follows, ACCENT)
         heading = one_line((drawing.tally(report), "bold"), following)
         if not (channels := self._channels):
-            advice = (
-                "Press / to change the filter."
-                if report.channels
-                else "No records yet. Space waits for them."
+            waiting = (
+                "Waiting for records." if self._follows else "No records are here. Space waits for them."
             )
-            return Group(
-                heading, "", *report.unreadable[:5], "" if self._follows and not report.channels else advice
-            )
+            advice = "No code fits. Press / to change the filter." if report.channels else waiting
+            return Group(heading, "", *report.unreadable[:5], advice)
         chosen, list_rows = (
             channels[self._cursor.within(len(channels))],
             min(len(channels) + 1, height * 2 // 5),

@@ -31,6 +31,18 @@ class Canvas:
         """Column and row."""
         return round(x * (2 * self.width - 1)) // 2, round(y * (4 * self.height - 1)) // 4
 
+    def level_at(self, y: float) -> float:
+        """The nearest row of dots, upwards: a zero line between two rows would flicker between them."""
+        return float(np.floor(y * (4 * self.height - 1) + 1e-9) / (4 * self.height - 1))
+
+    def halves(self, colours: np.ndarray) -> None:
+        """Colour the upper and lower half of every cell from (2 height, width) names; "" stays blank."""
+        upper, lower = colours[::2], colours[1::2]
+        has_upper, has_lower, differ = upper != "", lower != "", upper != lower
+        self.glyphs[:] = np.where(has_upper, np.where(differ, "▀", "█"), np.where(has_lower, "▄", ""))
+        self.styles[:] = np.where(has_upper, upper, lower)
+        self.backgrounds[:] = np.where(has_upper, lower, "")
+
     def dots(self, x: ArrayLike, y: ArrayLike, style: str = "") -> None:
         """Points that are off the canvas, or not finite, are passed over."""
         across, down = np.broadcast_arrays(
@@ -99,5 +111,8 @@ def trace(samples: ArrayLike, width: int, height: int = 1, style: str = "") -> P
     """A waveform with no axes, scaled to its own peak: for a row of a table."""
     values, canvas = np.asarray(samples, dtype=np.float64), Canvas(width, height)
     peak = np.abs(values[np.isfinite(values)]).max(initial=0) or 1.0
-    canvas.line(np.linspace(0, 1, values.size), 0.5 - values / (2 * peak), style)
+    rest = 0.5 + 0.3 / (
+        4 * height - 1
+    )  # Off the boundary between two rows of dots, or silence would flicker.
+    canvas.line(np.linspace(0, 1, values.size), rest - values / (2 * peak), style)
     return canvas.picture()

@@ -8,7 +8,7 @@ from asperity.tui import keys
 from asperity.tui.plots.table import Cursor
 from asperity.tui.records.viewer import StudyRecordViewer
 from asperity.tui.views.view import StudyView
-from asperity.workflow.records.choices import reasons_by_id, toggled
+from asperity.workflow.records.choices import toggled, with_rotated
 from asperity.workflow.records.codes import matches
 from asperity.workflow.records.event import event
 from asperity.workflow.records.inspection import RawSensor, study_sensor
@@ -31,7 +31,7 @@ class ChoosingView(StudyView[RecordStudySettings]):
     def reasons(self) -> dict[str, str]:
         """For every channel, why it is out; "" if it is used."""
         ids = [one.id for station in self.stations.values() for one in station.instruments]
-        return reasons_by_id(ids, self.snapshot.excluded, self.settings.records)
+        return with_rotated(ids, self.snapshot.excluded, self.settings.records)
 
     def all_codes(self) -> list[str]:
         """The stations or channels that the view lists."""

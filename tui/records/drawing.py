@@ -27,6 +27,14 @@ def _channel(id: str) -> str:
     return id.rpartition(".")[2]
 
 
+def _range(low: float, high: float) -> str:
+    """With an offset that dwarfs the motion, the two ends would print alike."""
+    middle, half = (low + high) / 2, (high - low) / 2
+    is_offset = abs(middle) > 10 * half
+    first, second = (short(float(f"{value:.3g}")) for value in ((middle, half) if is_offset else (low, high)))
+    return f"{first} {'±' if is_offset else 'to'} {second}"
+
+
 def mark_faults(plot: Plot, faults: Sequence[Fault], y: float) -> None:
     """By name, so that colour is not the only sign."""
     for fault in faults:
@@ -58,7 +66,7 @@ def waveforms(
         plot.line(
             times_s, 0.85 * (values - (low + high) / 2) / ((widest if same_scale else high - low) or 1) - row
         )
-        extent = f"{short(float(f'{low:.3g}'))} to {short(float(f'{high:.3g}'))} {parts[row].unit}"
+        extent = f"{_range(low, high)} {parts[row].unit}"
         plot.canvas.write(plot.canvas.width - len(extent), plot.cell_at(x.end, -0.42 - row)[1], extent, FAINT)
     for row, own in enumerate(faults):
         mark_faults(plot, own, 0.47 - row)

@@ -4,7 +4,7 @@ from rich.console import Group, RenderableType
 from rich.text import Text
 
 from asperity.engine.signal.band import Band
-from asperity.engine.signal.record import sensor_of, station_of
+from asperity.engine.signal.record import station_of
 from asperity.engine.signal.trace import Trace
 from asperity.tui import keys
 from asperity.tui.plots.axis import Axis
@@ -27,7 +27,8 @@ class RecordList(ChoosingView):
     """Each channel as the sensor points, corrected to ground velocity and drawn to its own scale.
 
     A tick means that it is used, a cross that it is left out, and ! that it is used against a check. A fault
-    counts only if it lies near the time that is inverted.
+    counts only if it lies near the time that is inverted. A rotated channel is listed, without a trace, once
+    a check or a setting names it.
     """
 
     title = "Channels"
@@ -39,7 +40,7 @@ class RecordList(ChoosingView):
         self._previews: dict[tuple[Trace, Band | None], Series] = {}
 
     def all_codes(self) -> list[str]:
-        return [one.id for station in self.stations.values() for one in station.instruments]
+        return list(self.reasons())
 
     @property
     def _end_s(self) -> float:
@@ -64,17 +65,7 @@ class RecordList(ChoosingView):
         return Text("✓", GOOD), ""
 
     def _about(self, id: str, reason: str, trace: Trace | None) -> list[Text]:
-        known = self.reasons()
-        turned = (
-            item
-            for item in self.snapshot.excluded
-            if item.id not in known and sensor_of(item.id) == sensor_of(id)
-        )
-        remarks = [
-            reason,
-            *map(str, trace.faults if trace else ()),
-            *(f"{i.id[-3:]}: {i.reason}" for i in turned),
-        ]
+        remarks = [reason, *map(str, trace.faults if trace else ())]
         verdict = one_line((f"{id}  ", "bold"), "; ".join(dict.fromkeys(filter(None, remarks))) or "sound")
         if trace is None:
             return [verdict, Text("")]
@@ -96,11 +87,14 @@ class RecordList(ChoosingView):
 
     def draw(self, width: int, height: int) -> RenderableType:
         traces, reasons, codes = self.result(self._records).traces, self.reasons(), self.codes
-        line_width = max((width - max(map(len, codes)) - 18) * 3 // 5, 10)
+        room = width - max(map(len, codes)) - 15
+        line_width = max(room * 11 // 20, 10)
+        why_width = max(room - line_width, 8)
 
         def row(index: int) -> Cells:
             id = codes[index]
             mark, why = self._state(id, reasons[id])
+            why = why if len(why) <= why_width else why[: why_width - 1] + "…"
             distance = f"{self.stations[station_of(id)].distance_m / 1e3:.0f}"
             line = sparkline(self._preview(traces[id]).samples, line_width).text if id in traces else ""
             return mark, id, distance, Text(line.ljust(line_width), FAINT if reasons[id] else ""), why

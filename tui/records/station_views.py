@@ -1,5 +1,7 @@
 """The stations as a list and on a map."""
 
+from collections import Counter
+
 import numpy as np
 from rich.console import Group, RenderableType
 from rich.text import Text
@@ -37,14 +39,14 @@ class _StationView(ChoosingView):
 
     def _states(self) -> dict[str, Text]:
         """Each starts with a tick if any of the station is used."""
-        by_station: dict[str, list[str]] = {code: [] for code in self.stations}
-        for id, reason in self.reasons().items():
-            by_station[station_of(id)].append(reason)
+        every = self.reasons()
+        by_station = {code: [every.pop(one.id) for one in s.instruments] for code, s in self.stations.items()}
+        rotated_out = Counter(station_of(id) for id, reason in every.items() if reason)
         states = {}
         for code, reasons in by_station.items():
-            used = reasons.count("")
+            used = max(reasons.count("") - (rotated_out[code] == 1), 0)
             if not used:
-                states[code] = Text(f"✗ {reasons[0]}", BAD)
+                states[code] = Text(f"✗ {max(reasons, key=reasons.count)}", BAD)
             elif used < len(reasons):
                 states[code] = Text(f"✓ {used} of {len(reasons)} channels", WARNING if used < 3 else GOOD)
             else:

@@ -234,7 +234,10 @@ class RecordViewer(View):
             (f for c in channels for f in c.faults if f.is_timed), key=lambda fault: fault.start_s
         )
         if not faults:
-            self.host.say("No fault was found in these records.")
+            lasting = (
+                f"{c.record.id}: {fault}" for c in channels for fault in c.faults if not fault.is_minor
+            )
+            self.host.say(next(lasting, "No fault was found in these records."))
             return
         middle_s = view.start_s + view.length_s * 0.501 if self._window else view.start_s
         fault = next((fault for fault in faults if fault.start_s > middle_s), faults[0])

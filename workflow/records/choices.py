@@ -3,11 +3,13 @@
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
-from asperity.engine.signal.record import station_of
+from asperity.engine.signal.record import sensor_of, station_of
 from asperity.workflow.records.codes import matches
 from asperity.workflow.records.selection import BY_THE_USER
 from asperity.workflow.records.settings import RecordSettings
 from asperity.workflow.stage import Exclusion
+
+_ROTATED_OUT = "rotated, and both horizontals are left out"
 
 
 def reasons_by_id(
@@ -19,6 +21,20 @@ def reasons_by_id(
         id: BY_THE_USER if matches(given.exclude, id) else found.get(id) or found.get(station_of(id), "")
         for id in ids
     }
+
+
+def with_rotated(ids: Sequence[str], excluded: Sequence[Exclusion], given: RecordSettings) -> dict[str, str]:
+    """`reasons_by_id`, joined by the rotated channels that a check or the user has named."""
+    named = [*(item.id for item in excluded), *given.exclude, *given.include]
+    sensors: dict[str, dict[str, None]] = {sensor_of(id): {} for id in ids}
+    for id in (*ids, *sorted(code for code in named if code.endswith(tuple("ZNERT")))):
+        sensors.get(sensor_of(id), {})[id] = None
+    reasons = reasons_by_id([id for own in sensors.values() for id in own], excluded, given)
+    raw = set(ids)
+    for own in sensors.values():
+        if sum(bool(reasons[id]) for id in own if id not in raw and id[-1] != "Z") == 2:
+            reasons |= {id: _ROTATED_OUT for id in own if id[-1] != "Z" and not reasons[id]}
+    return reasons
 
 
 def _without(codes: Sequence[str], targets: Collection[str], ids: Collection[str]) -> list[str]:
@@ -33,12 +49,14 @@ def _without(codes: Sequence[str], targets: Collection[str], ids: Collection[str
 def toggled(code: str, reasons: Mapping[str, str], given: RecordSettings) -> dict[str, Any]:
     """Drop a station (NET.STA) or channel if any of it is used; otherwise use it, whatever the checks say."""
     targets = [id for id in reasons if code in (id, station_of(id))]
+    if reasons.get(code) == _ROTATED_OUT:
+        targets = [id for id in reasons if sensor_of(id) == sensor_of(code) and id[-1] != "Z"]
     exclude, include = given.exclude, given.include
     if any(not reasons[id] for id in targets):
         exclude, include = [*_without(exclude, targets, reasons), code], _without(include, targets, reasons)
     elif any(reasons[id] == BY_THE_USER for id in targets):
         exclude = _without(exclude, targets, reasons)
     else:
-        include = [*_without(include, targets, reasons), code]
+        include = [*_without(include, targets, reasons), *(targets if code in reasons else [code])]
     changes = {"records.exclude": (exclude, given.exclude), "records.include": (include, given.include)}
     return {key: new for key, (new, old) in changes.items() if new != old}

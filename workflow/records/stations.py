@@ -136,6 +136,26 @@ def _instruments(
             yield Instrument(id, files, orientation, response, "" if response else lack)
 
 
+def _processed_copies(pieces: Sequence[Record], metadata: Metadata, time: datetime) -> list[Record]:
+    """Decimated traces that lie beside a sensor's raw records, under the same codes or rotated ones."""
+    raw_dt_s: dict[str, float] = {}
+    for piece in sorted(pieces, key=lambda piece: piece.dt_s):
+        if any(entry.response for entry in metadata.of_channel(piece.id, time)):
+            raw_dt_s.setdefault(piece.id, piece.dt_s)
+    sensor_dt_s = {sensor_of(id): dt_s for id, dt_s in raw_dt_s.items()}
+    return [
+        piece
+        for piece in pieces
+        if piece.dt_s > 1.5 * raw_dt_s.get(piece.id, sensor_dt_s.get(sensor_of(piece.id), np.inf))
+    ]
+
+
+def _left_out(what: str, pieces: Sequence[Record]) -> list[str]:
+    names = list(dict.fromkeys(piece.file.name for piece in pieces))
+    more = f" and {len(names) - 1} more" if len(names) > 1 else ""
+    return [f"{what} are left out: {name}{more}" for name in names[:1]]
+
+
 def _near_event(headers: Sequence[Record], time: datetime, warnings: list[str]) -> dict[str, list[Record]]:
     by_station: dict[str, list[Record]] = defaultdict(list)
     for piece in headers:
@@ -152,9 +172,9 @@ def _near_event(headers: Sequence[Record], time: datetime, warnings: list[str]) 
             file=nearest.file,
         )
     ids = {piece.id for pieces in by_station.values() for piece in pieces}
-    if others := list(dict.fromkeys(piece.file.name for piece in headers if piece.id not in ids)):
-        more = f" and {len(others) - 1} more" if len(others) > 1 else ""
-        warnings.append(f"Records from other times than the event's are left out: {others[0]}{more}")
+    warnings += _left_out(
+        "Records from other times than the event's", [p for p in headers if p.id not in ids]
+    )
     return by_station
 
 
@@ -163,7 +183,10 @@ def find_stations(
 ) -> Network:
     stations, excluded, warnings = [], [], list[str]()
     by_station = _near_event(read_headers(records), origin.time, warnings)
-    for code, pieces in by_station.items():
+    copies = _processed_copies([piece for own in by_station.values() for piece in own], metadata, origin.time)
+    warnings += _left_out("Decimated copies of raw records", copies)
+    for code, own in by_station.items():
+        pieces = [piece for piece in own if piece not in copies]
         entries = metadata.of_station(code, origin.time)
         sites = [(e.place, e.elevation_m) for e in entries] + [
             (p.header.place, p.header.elevation_m) for p in pieces
