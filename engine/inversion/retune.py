@@ -9,7 +9,7 @@ from asperity.engine import limits
 from asperity.engine.arrays import Floats
 from asperity.engine.errors import InputError
 from asperity.engine.greens.provider import GreensProvider
-from asperity.engine.inversion.point.normal_equations import elementary_synthetics
+from asperity.engine.inversion.point.normal_equations import weighted_twice
 from asperity.engine.inversion.point.solution import PointSolution, Subevent
 from asperity.engine.inversion.windows import WaveformFit, Windows
 from asperity.engine.source.points import SourcePoints
@@ -37,6 +37,8 @@ class Retuning:
     moments_nm: Floats
     solution: PointSolution
     """One subevent for each group's place and mechanism."""
+    promised_misfit: float
+    """What the damped normal equations predict, which is what the original prints."""
 
 
 def episodes_of(subevents: Sequence[Subevent], half_duration_s: float, count: int) -> list[Episode]:
@@ -57,22 +59,19 @@ def episodes_of(subevents: Sequence[Subevent], half_duration_s: float, count: in
     ]
 
 
-def _moments_nm(windows: Windows, synthetics: Floats, positive: bool) -> Floats:
+def _moments_nm(gram: Floats, projections: Floats, positive: bool) -> Floats:
     from scipy.optimize import nnls
 
-    columns = (synthetics * windows.weights[:, None])[:, windows.inside]
-    records = (windows.samples * windows.weights[:, None])[windows.inside]
-    norms, size = np.linalg.norm(columns, axis=1), np.linalg.norm(records)
-    if not (norms.any() and size > 0):
+    norms = np.sqrt(np.diag(gram))
+    if not projections.any():
         raise InputError("no pulse reaches a window that is in use", "Check the times, windows and weights")
     # A pulse that has all but left the windows is not constrained, so it gets no moment.
     scales = np.divide(1, norms, out=np.zeros_like(norms), where=norms > 1e-2 * norms.max())
-    columns *= scales[:, None]
-    root = np.linalg.cholesky(columns @ columns.T + _DAMPING * np.eye(len(columns)))
-    target = np.linalg.solve(root, columns @ records / size)
-    return np.asarray(
-        (nnls(root.T, target)[0] if positive else np.linalg.solve(root.T, target)) * scales * size
-    )
+    root = np.linalg.cholesky(gram * np.outer(scales, scales) + _DAMPING * np.eye(len(gram)))
+    target = np.linalg.solve(root, projections * scales)
+    size = np.linalg.norm(target)
+    solved = nnls(root.T, target / size)[0] * size if positive else np.linalg.solve(root.T, target)
+    return np.asarray(solved * scales)
 
 
 def retune(
@@ -82,19 +81,29 @@ def retune(
     episodes: Sequence[Episode],
     *,
     positive: bool,
+    overhang: int = 0,
 ) -> Retuning:
-    """Linear least squares for the moments. A provider's pulse starts at time zero; onsets go to a sample."""
-    needed_bytes = 24.0 * len(episodes) * (windows.samples.size + len(episodes))
+    """Linear least squares for the moments. A provider's pulse starts at time zero; onsets go to a sample.
+
+    With an `overhang`, the normal matrix also counts that many samples on either side of the windows, as the
+    original's does: it treats the ground as still there, which lowers the moments of late pulses.
+    """
+    (channel_count, count), longer = windows.samples.shape, windows.samples.shape[1] + 2 * overhang
+    needed_bytes = 24.0 * len(episodes) * (channel_count * longer + len(episodes))
     limits.check_memory(needed_bytes, f"Re-fitting {len(episodes):,} pulses", "Use fewer pulses or subevents")
     providers = {pulse: provider_for(pulse) for pulse in {episode.pulse for episode in episodes}}
     shifts = np.array([round(episode.onset_s / windows.dt_s) for episode in episodes])
-    synthetics = np.zeros((len(episodes), *windows.samples.shape))
+    whole = np.zeros((len(episodes), channel_count, longer))
     alike: dict[tuple[float, ...], list[int]] = {}
     for i, one in enumerate(episodes):
-        elementary = elementary_synthetics(providers[one.pulse], windows, one.point, int(shifts[i]))
-        synthetics[i] = np.tensordot(one.mechanism.ned_nm, elementary, 1)
+        elementary = providers[one.pulse].responses(np.array([one.point]), -shifts[i] - overhang, longer)
+        whole[i] = np.tensordot(one.mechanism.ned_nm, elementary[0], 1)
         alike.setdefault((one.group, *points.ned_m[one.point], *one.mechanism.ned_nm), []).append(i)
-    moments_nm = _moments_nm(windows, synthetics, positive)
+    synthetics = whole[..., overhang : overhang + count]
+    weighted = whole * windows.weights[:, None] * (True if overhang else windows.inside)
+    projections = np.tensordot(synthetics, weighted_twice(windows, windows.samples), 2)
+    moments_nm = _moments_nm(np.tensordot(weighted, weighted, ((1, 2), (1, 2))), projections, positive)
+    promised = 1 - moments_nm @ projections / (windows.weights**2 @ windows.energy(windows.samples))
     centroids_s = shifts * windows.dt_s + [episode.pulse.centroid_s for episode in episodes]
 
     subevents, fit = [], WaveformFit(windows, np.zeros_like(windows.samples))
@@ -109,6 +118,5 @@ def retune(
         subevents.append(
             Subevent(first.point, north_m, east_m, depth_m, time_s, tensor, train, fit.variance_reduction)
         )
-    return Retuning(
-        tuple(episodes), moments_nm, PointSolution(tuple(subevents), fit, points, np.unique(centroids_s), ())
-    )
+    solution = PointSolution(tuple(subevents), fit, points, np.unique(centroids_s), ())
+    return Retuning(tuple(episodes), moments_nm, solution, float(promised))

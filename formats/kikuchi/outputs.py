@@ -191,7 +191,7 @@ def fort26_text(run: Run, retuning: Retuning) -> str:
         " Total moment",
         f" Mo+-Dm strike dip slip :{_row(total[:2], '8.2f')}{_row(total[2:], '8.1f')}",
     ]
-    return run.text([*lines, "", f"Error = {1 - retuning.solution.fit.variance_reduction:8.4f}", ""])
+    return run.text([*lines, "", f"Error = {retuning.promised_misfit:8.4f}", ""])
 
 
 def fort36_text(run: Run, solution: PointSolution, pulse: Pulse, plane: NodalPlane) -> str:

@@ -17,6 +17,8 @@ from asperity.formats.kikuchi.controls import Control, Method, read_controls
 from asperity.formats.kikuchi.records import LegacyRecords, origin_in, read_records
 from asperity.formats.kikuchi.structure import read_structure
 from asperity.formats.models.files import read_model
+from asperity.formats.text import split_fields, to_number
+from asperity.workflow.crust.settings import Rows
 from asperity.workflow.input_files import files_under
 from asperity.workflow.records import event as events
 from asperity.workflow.records import stations as networks
@@ -26,6 +28,7 @@ from asperity.workflow.teleseismic.settings import TeleseismicSettings, is_legac
 from asperity.workflow.teleseismic.suggestions import deepest_trial_m
 
 ASSUMED_MAGNITUDE = 7.0
+_UNUSED_Q = 1000.0
 _WATER = (1.5, 0.0, 1.0, np.inf, np.inf)
 
 event = replace(events.event, applies=is_raw)
@@ -130,6 +133,19 @@ def earthquake(context: Context[TeleseismicSettings]) -> Earthquake:
 
 def rock_depth_m(model: LayeredModel) -> float:
     return float(model.top_m[first_solid_layer(model)])
+
+
+def with_layer(model: LayeredModel, replaced: int | None, text: str | None) -> Rows:
+    """The model's rows without the layer `replaced`, and with one typed as top, Vp, Vs and density."""
+    rows = [row[:4] for layer, row in enumerate(model.rows()) if layer != replaced]
+    if text is not None:
+        numbers = [to_number(word) for word in split_fields(text)]
+        if len(numbers) != 4 or None in numbers:
+            raise InputError("a layer needs four numbers", "Give its top, Vp, Vs and density")
+        rows.append([number or 0.0 for number in numbers])
+    return [
+        [top * bool(layer), *rest, _UNUSED_Q, _UNUSED_Q] for layer, (top, *rest) in enumerate(sorted(rows))
+    ]
 
 
 def _flooded(model: LayeredModel, water_km: float) -> LayeredModel:

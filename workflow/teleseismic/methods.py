@@ -182,12 +182,15 @@ def retuning(context: Context[TeleseismicSettings]) -> retune.Retuning:
             )
             for i, row in enumerate(control.rows if control else ())
         ]
+    reach_s = max(abs(one.onset_s - medium.start_s) for one in episodes)
+    reach_s += np.abs(context.result(greens).advances_s).max()
     result = retune.retune(
         partial(medium.with_pulse, context.result(greens)),
         context.result(observations).windows,
         context.result(trial_sources).grid.points,
         episodes,
         positive=context.choose("retune.positive", not medium.is_legacy),
+        overhang=int(reach_s / medium.dt_s) + 2 if medium.is_legacy else 0,
     )
     _judge(context, result.solution)
     if negative := int(np.sum(result.moments_nm < 0)):

@@ -124,7 +124,7 @@ def weights(context: Context[TeleseismicSettings]) -> Floats:
 def column(context: Context[TeleseismicSettings]) -> Column:
     quake, rock_m = context.result(earthquake), rock_depth_m(context.result(structure).source)
     depths_km = context.settings.sources.depths_km or suggestions.trial_depths_km(
-        quake.depth_m, rock_m, quake.duration_s
+        quake.depth_m, rock_m, quake.expected_magnitude
     )
     depths_m = np.unique(depths_km) * 1e3
     points = SourcePoints(np.zeros_like(depths_m), np.zeros_like(depths_m), depths_m)

@@ -1,7 +1,7 @@
 """Raw records become a gather: rotated, filtered as the synthetics will be, and checked for noise and gain."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from asperity.engine.greens.teleseismic.greens import depth_phase_delay_s, flat_
 from asperity.engine.greens.teleseismic.instruments import PoleZero
 from asperity.engine.greens.teleseismic.medium import Medium
 from asperity.engine.greens.teleseismic.rays import Component, Phase, Ray, Structure, flat_depth_m
-from asperity.engine.greens.teleseismic.travel_times import spreading_per_m
+from asperity.engine.greens.teleseismic.travel_times import spread
 from asperity.engine.inversion.gather import Gather
 from asperity.engine.inversion.screening import LEAST_SIGNAL_TO_NOISE, level_faults, strongest_rms
 from asperity.engine.inversion.windows import Channel
@@ -30,7 +30,7 @@ from asperity.workflow.teleseismic.arrivals import Arrival, Arrivals
 from asperity.workflow.teleseismic.earthquake import Earthquake
 from asperity.workflow.teleseismic.settings import LONGEST_SHIFT_S, TeleseismicSettings
 
-BAND_POLES = 2
+BAND_POLES = 4  # Undoing a broadband sensor and integrating raises drift as the cube of the period.
 _COMPONENTS: dict[Phase, Component] = {"P": "Z", "PP": "Z", "SH": "T", "SV": "R"}
 _NOISE_S = 200.0
 _LEAST_NOISE_S = 20.0
@@ -49,9 +49,7 @@ class _Candidate:
 def _ray(phase: Phase, station: Station, arrival: Arrival, layers: Structure, derivative: int) -> Ray:
     geometry = (arrival.distance_deg, station.azimuth_deg, station.back_azimuth_deg, arrival.slowness_s_m)
     ray = Ray(phase, _COMPONENTS[phase], *geometry, 0.0, PoleZero(derivative=derivative))
-    ends = (layers.source, layers.receiver)
-    spreading = spreading_per_m(ray.wave, ray.distance_deg, ray.slowness_s_m, arrival.gradient_s_m, ends)
-    return replace(ray, spreading_per_m=spreading)
+    return spread(ray, arrival.gradient_s_m, layers)
 
 
 def _traces_of(

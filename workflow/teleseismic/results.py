@@ -9,6 +9,7 @@ import numpy as np
 from asperity.engine.earth.geodesy import Origin, azimuthal_gap_deg, place_at
 from asperity.engine.errors import InputError
 from asperity.engine.inversion.point.solution import PointSolution, Subevent
+from asperity.engine.inversion.slip.solve import SlipSolution
 from asperity.engine.inversion.windows import WaveformFit
 from asperity.engine.source.pulses import Pulse
 from asperity.formats.gmt.figure import write_figures
@@ -29,32 +30,36 @@ from asperity.workflow.teleseismic.methods import SLIP, retuning, subevents
 from asperity.workflow.teleseismic.observations import observations
 from asperity.workflow.teleseismic.settings import TeleseismicSettings
 
-Study = Snapshot[TeleseismicSettings]
+Current = Snapshot[TeleseismicSettings]
 
 
-def point_solution(snapshot: Study) -> PointSolution:
-    """The method's answer; for a slip model, its centroid."""
+def centroid_of(slip: SlipSolution) -> PointSolution:
+    """A slip model as one point source."""
+    model = slip.model
+    duration_s = max(model.end_s - model.time_windows.start_s, slip.fit.windows.dt_s)
+    pulse, time_s = Pulse("triangle", duration_s, duration_s / 2), model.centroid_time_s
+    element = int(model.fault.points.distance_from_m(model.centroid_ned_m).argmin())
+    north_m, east_m, depth_m = model.centroid_ned_m.tolist()
+    centroid = Subevent(
+        element, north_m, east_m, depth_m, time_s, model.tensor, pulse, slip.fit.variance_reduction
+    )
+    return PointSolution((centroid,), slip.fit, model.fault.points, np.array([time_s]), ())
+
+
+def point_solution(snapshot: Current) -> PointSolution:
     if slip := snapshot.optional(SLIP.solution):
-        model = slip.model
-        north_m, east_m, depth_m = model.centroid_ned_m.tolist()
-        duration_s = max(model.end_s - model.time_windows.start_s, slip.fit.windows.dt_s)
-        pulse, time_s = Pulse("triangle", duration_s, duration_s / 2), model.centroid_time_s
-        element = int(model.fault.points.distance_from_m(model.centroid_ned_m).argmin())
-        centroid = Subevent(
-            element, north_m, east_m, depth_m, time_s, model.tensor, pulse, slip.fit.variance_reduction
-        )
-        return PointSolution((centroid,), slip.fit, model.fault.points, np.array([time_s]), ())
+        return centroid_of(slip)
     return (snapshot.optional(retuning) or snapshot.result(subevents)).solution
 
 
-def current_fit(snapshot: Study) -> WaveformFit | None:
+def current_fit(snapshot: Current) -> WaveformFit | None:
     if slip := snapshot.optional(SLIP.solution):
         return slip.fit
     found = snapshot.optional(retuning) or snapshot.optional(subevents)
     return found.solution.fit if found else None
 
 
-def _record_rows(snapshot: Study, fit: WaveformFit) -> list[dict[str, Any]]:
+def _record_rows(snapshot: Current, fit: WaveformFit) -> list[dict[str, Any]]:
     cut, shifts_s = snapshot.result(gather), snapshot.result(observations).shifts_s
     return [
         row
@@ -72,7 +77,7 @@ def _record_rows(snapshot: Study, fit: WaveformFit) -> list[dict[str, Any]]:
     ]
 
 
-def summarise(snapshot: Study) -> dict[str, Any]:
+def summarise(snapshot: Current) -> dict[str, Any]:
     solution = point_solution(snapshot)
     windows = solution.fit.windows
     summary = summarise_slip(SLIP, snapshot) if snapshot.has(SLIP.solution) else summarise_solution(solution)
@@ -86,7 +91,7 @@ def summarise(snapshot: Study) -> dict[str, Any]:
     }
 
 
-def write_results(snapshot: Study, folder: Path) -> None:
+def write_results(snapshot: Current, folder: Path) -> None:
     solution = point_solution(snapshot)
     if snapshot.has(SLIP.solution):
         write_slip_tables(SLIP, snapshot, folder)
@@ -103,7 +108,7 @@ def write_results(snapshot: Study, folder: Path) -> None:
         )
 
 
-def _origin(snapshot: Study) -> Origin:
+def _origin(snapshot: Current) -> Origin:
     if (origin := snapshot.result(earthquake).origin) is None:
         raise InputError(
             "this export needs the epicentre", "Set origin.time, origin.latitude and origin.longitude"
@@ -111,7 +116,7 @@ def _origin(snapshot: Study) -> Origin:
     return origin
 
 
-def publication(snapshot: Study) -> Publication:
+def publication(snapshot: Current) -> Publication:
     origin, cut, inputs = _origin(snapshot), snapshot.result(gather), snapshot.settings.inputs
     azimuths = np.radians([channel.azimuth_deg for channel in cut.channels])
     places = {
@@ -139,8 +144,8 @@ def publication(snapshot: Study) -> Publication:
     )
 
 
-def _figures(of_points: Callable[[Study, Path], list[Path]]) -> Callable[[Study, Path], list[Path]]:
-    def write(snapshot: Study, folder: Path) -> list[Path]:
+def _figures(of_points: Callable[[Current, Path], list[Path]]) -> Callable[[Current, Path], list[Path]]:
+    def write(snapshot: Current, folder: Path) -> list[Path]:
         if (slip := snapshot.optional(SLIP.solution)) is None:
             return of_points(snapshot, folder)
         fits = fit_figures(

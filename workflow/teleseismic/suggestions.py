@@ -45,15 +45,14 @@ def deepest_trial_m(depth_m: float) -> float:
     return depth_m + 1e3 * _DEPTH_ERROR_KM
 
 
-def trial_depths_km(depth_m: float, rock_m: float, duration_s: float) -> list[float]:
-    """Catalogue depths are tens of kilometres out. A step changes sS by a fraction of the shortest period."""
-    depth_km = depth_m / 1e3
-    step_km = max(2.0 if depth_km < 50 else 3.0, min(round(duration_s / 12), 6.0))
-    depths_km = step_km * np.arange(1, (depth_km + _DEPTH_ERROR_KM) // step_km + 1)
-    depths: list[float] = depths_km[
-        (depths_km >= depth_km - _DEPTH_ERROR_KM) & (depths_km > rock_m / 1e3)
-    ].tolist()
-    return depths
+def trial_depths_km(depth_m: float, rock_m: float, magnitude: float) -> list[float]:
+    """Catalogue depths are tens of kilometres out, and a wide rupture has no centroid at the very surface."""
+    depth_km, width_km = depth_m / 1e3, rupture_size_m(magnitude)[1] / 1e3
+    step_km = max(2.0 if depth_km < 50 else 3.0, min(round(width_km / 20), 5.0))
+    shallowest_km = max(depth_km - _DEPTH_ERROR_KM, rock_m / 1e3 + np.clip(width_km / 10, 1, 15))
+    first, last = np.ceil(shallowest_km / step_km - 0.1), (depth_km + _DEPTH_ERROR_KM) // step_km
+    depths_km: list[float] = (step_km * np.arange(first, last + 1)).tolist()
+    return depths_km
 
 
 def rings(magnitude: float) -> tuple[list[float], list[float]]:

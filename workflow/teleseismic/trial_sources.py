@@ -105,7 +105,7 @@ def _down_dip_km(context: Context[TeleseismicSettings], quake: Earthquake, dip_d
         raise InputError("sources.depths_km and sources.down_dip_km are both set", "Take one of them out")
     rock_m = rock_depth_m(context.result(structure).source)
     depths_km = context.choose(
-        "sources.depths_km", suggestions.trial_depths_km(quake.depth_m, rock_m, quake.duration_s)
+        "sources.depths_km", suggestions.trial_depths_km(quake.depth_m, rock_m, quake.expected_magnitude)
     )
     if (sine := np.sin(np.radians(dip_deg))) < 0.01:
         raise InputError(

@@ -1,6 +1,6 @@
 """Times, slownesses and geometrical spreading of teleseismic rays, from ObsPy's TauP and the iasp91 model."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from itertools import pairwise
 from typing import Any
@@ -10,7 +10,7 @@ import numpy as np
 from asperity.engine.arrays import Floats
 from asperity.engine.earth.geodesy import EARTH_RADIUS_M, Place
 from asperity.engine.earth.model import LayeredModel
-from asperity.engine.greens.teleseismic.plane_waves import Wave
+from asperity.engine.greens.teleseismic.rays import Ray, Structure
 
 _FLATTENING = 1 / 298.257223563
 _SMOOTHING_DEG = 6.0  # About a Fresnel zone: long waves do not see the kinks of a tabulated model.
@@ -89,15 +89,15 @@ class TravelTimeCurve:
         return float(abs(np.polyfit(np.radians(around_deg[lit]), slowness_s_m[lit], 1)[0]))
 
 
-def spreading_per_m(
-    wave: Wave, distance_deg: float, slowness_s_m: float, gradient_s_m: float, ends: tuple[LayeredModel, ...]
-) -> float:
-    """g / a, with g² = ρh vh sin(ih) |dih/dΔ| / (ρ0 v0 sin Δ cos i0), in the half-spaces of the two `ends`.
+def spread(ray: Ray, gradient_s_m: float, structure: Structure) -> Ray:
+    """The ray with its spreading g / a, where g² = ρh vh sin(ih) |dih/dΔ| / (ρ0 v0 sin Δ cos i0).
 
-    The layer responses at source (h) and station (0) are referred to these half-spaces, so g must be too.
+    The layer responses at source (h) and station (0) are referred to their half-spaces, so g must be too.
     """
-    speeds = np.array([(end.vp_m_s if wave == "P" else end.vs_m_s)[-1] for end in ends])
+    ends, p = (structure.source, structure.receiver), ray.slowness_s_m
+    speeds = np.array([(end.vp_m_s if ray.wave == "P" else end.vs_m_s)[-1] for end in ends])
     impedance_h, impedance_0 = speeds * [end.density_kg_m3[-1] for end in ends]
-    cos_h, cos_0 = np.sqrt(np.maximum(1 - (slowness_s_m * speeds) ** 2, 1e-6))
-    leaving = impedance_h * slowness_s_m * speeds[0] ** 2 * gradient_s_m / cos_h
-    return float(np.sqrt(leaving / (impedance_0 * np.sin(np.radians(distance_deg)) * cos_0)) / EARTH_RADIUS_M)
+    cos_h, cos_0 = np.sqrt(np.maximum(1 - (p * speeds) ** 2, 1e-6))
+    leaving = impedance_h * p * speeds[0] ** 2 * gradient_s_m / cos_h
+    arriving = impedance_0 * np.sin(np.radians(ray.distance_deg)) * cos_0
+    return replace(ray, spreading_per_m=float(np.sqrt(leaving / arriving) / EARTH_RADIUS_M))
