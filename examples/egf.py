@@ -67,8 +67,8 @@ class _Aftershock:
 
 
 _AFTERSHOCKS = (
-    _Aftershock(1e3, 1e3, NodalPlane(39, 41, 100), 5.2e15, 1.5, 10.91),
-    _Aftershock(-9e3, 1.5e3, NodalPlane(36, 40, 95), 4.1e15, 1.7, 54.66),
+    _Aftershock(1e3, 1e3, NodalPlane(39, 41, 100), 5.2e15, 1.9, 10.91),
+    _Aftershock(-9e3, 1.5e3, NodalPlane(36, 40, 95), 4.1e15, 2.0, 54.66),
     _Aftershock(-19e3, 0.0, NodalPlane(44, 33, 84), 1.2e15, 2.4, 57.83),
 )
 
@@ -220,6 +220,6 @@ def write(folder: Path) -> list[Path]:
         "fault.rigidity_pa": RIGIDITY_PA,
         "slip.time_windows": 12,
         "slip.window_spacing_s": 0.25,
-        "slip.scan_velocities_km_s": [round(2.1 + 0.15 * step, 2) for step in range(11)],
+        "slip.scan_velocities_km_s": [round(2.4 + 0.1 * step, 1) for step in range(11)],
     }
     return [create_study("egf", folder, [data / "synthetic-mainshock", model], settings)[0].folder]

@@ -123,7 +123,7 @@ def nonlinearity_figure(sites: Sequence[SiteComparison]) -> Figure:
     """The mainshock in black, and weak motion or the amplification in red."""
     figure = Figure("nonlinearity", "Strong and weak motion at each site")
     for index, site in enumerate(sites):
-        hz = site.frequencies_hz
+        hz, reference = site.frequencies_hz, "Amplification" if site.is_amplification else "Weak motion"
         low, high = _log_panel(
             figure, index, len(sites), hz, np.append(site.mainshock_m_s, site.scaled_reference_m_s)
         )
@@ -132,7 +132,7 @@ def nonlinearity_figure(sites: Sequence[SiteComparison]) -> Figure:
         lines = [
             site.station + ("  nonlinear?" if site.suggests_nonlinearity else ""),
             f"Mainshock (black): {site.mainshock_peak_hz:.2g} Hz",
-            f"{'Amplification' if site.is_amplification else 'Weak motion'} (red): {site.reference_peak_hz:.2g} Hz",
+            f"{reference} (red): {site.reference_peak_hz:.2g} Hz",
         ]
         _finish_log_panel(figure, index, "Fourier amplitude (m/s)", (hz[-1] / hz[0], high / low), lines)
     return figure
@@ -140,14 +140,11 @@ def nonlinearity_figure(sites: Sequence[SiteComparison]) -> Figure:
 
 def variation_figure(event: int, variation: Variation, station: str) -> Figure:
     figure = Figure(f"variation{event + 1}", "Green's functions across a domain")
-    points, _, count = variation.computed_m_s.shape
-    times_s, scale = (
-        variation.dt_s * np.arange(count, dtype=np.float64),
-        0.6 / np.abs(variation.computed_m_s).max(),
-    )
+    points, times_s = len(variation.elements), variation.times_s
+    scale = 0.6 / np.abs(variation.computed_m_s).max()
     for column, name in enumerate(_COMPONENT_NAMES):
         move_to(figure, 5.5 * column, 0)
-        figure.gmt(f"plot {axes((0, times_s[-1]), (points + 0.7, 0.3), 5, 1.1 * points + 0.5)} -T")
+        figure.gmt(f"plot {axes((times_s[0], times_s[-1]), (points + 0.7, 0.3), 5, 1.1 * points + 0.5)} -T")
         levels = np.arange(1, points + 1)[:, None]
         for label, traces, pen in (
             ("computed", variation.computed_m_s, RECORD_PEN),
@@ -156,8 +153,10 @@ def variation_figure(event: int, variation: Variation, station: str) -> Figure:
             _curves(figure, f"{label}{column}", times_s, levels - scale * traces[:, column], pen)
         figure.gmt(f'basemap -Bxaf+l"Time (s)" -Bya1+l"Point" -B{"S" if column else "WS"}')
         title = f"{name}, VR {variation.variance_reductions[column]:.2f}"
-        draw_texts(figure, f"title{column}", [(0, 0.2, title)], "8p,Helvetica-Bold", "BL")
+        draw_texts(figure, f"title{column}", [(times_s[0], 0.2, title)], "8p,Helvetica-Bold", "BL")
         if column == 0:
-            heading = f"Domain {event + 1} at {station}: computed (black), and corrected from the centre, point {points} (red)"
-            draw_texts(figure, "heading", [(0, -0.3, heading)], "9p", "BL")
+            heading = (
+                f"Domain {event + 1} at {station}: computed (black); corrected from point {points} (red)"
+            )
+            draw_texts(figure, "heading", [(times_s[0], -0.3, heading)], "9p", "BL")
     return figure

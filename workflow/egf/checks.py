@@ -86,8 +86,9 @@ def variation(context: Context[EgfSettings]) -> Variations:
         north, east, normal = found.variance_reductions
         if min(north, east) < _LITTLE_VARIATION:
             context.warn(
-                f"At {code}, Green's functions vary within domain {index + 1}: its centre predicts the rest with "
-                f"a variance reduction of {north:.2f} (N), {east:.2f} (E) and {normal:.2f} (fault-normal)."
+                f"At {code}, Green's functions vary within domain {index + 1}: its centre predicts the "
+                f"rest with a variance reduction of {north:.2f} (N), {east:.2f} (E) and {normal:.2f} "
+                "(fault-normal)."
             )
     return Variations(code, models.labels[models.index_for(code)] if models else GLOBAL_MODEL, by_event)
 
@@ -122,7 +123,7 @@ def nonlinearity(context: Context[EgfSettings]) -> list[SiteComparison]:
     parzen_hz = context.choose("checks.parzen_hz", usual_hz)
     for code in paired.sites:
         held = paired.mainshock.recordings[code]
-        frequencies_hz = np.geomspace(band.low_hz, min(2 * band.high_hz, held.highest_hz), _SITE_POINTS)
+        frequencies_hz = np.geomspace(band.low_hz, min(1.2 * band.high_hz, held.highest_hz), _SITE_POINTS)
         strong = s_waves_and_noise(paired, paired.mainshock, code, shared_components(held))[0]
         if given := path is not None and code == checked:
             reference = np.interp(frequencies_hz, *read_amplification(path), left=np.nan, right=np.nan)
@@ -136,9 +137,9 @@ def nonlinearity(context: Context[EgfSettings]) -> list[SiteComparison]:
         comparisons.append(site := SiteComparison(code, frequencies_hz, strong_m_s, reference, given))
         if site.suggests_nonlinearity:
             context.warn(
-                f"At {code} the mainshock's spectrum peaks at {site.mainshock_peak_hz:.2g} Hz and weak motion at "
-                f"{site.reference_peak_hz:.2g} Hz: the soil may have behaved nonlinearly. Repeat without it "
-                "(slip.without_stations)."
+                f"At {code} the mainshock's spectrum peaks at {site.mainshock_peak_hz:.2g} Hz and weak "
+                f"motion at {site.reference_peak_hz:.2g} Hz: the soil may have behaved nonlinearly. Repeat "
+                "without it (slip.without_stations)."
             )
     if not comparisons:
         context.warn("The small events are too noisy for a comparison of strong and weak motion.")

@@ -1,11 +1,13 @@
 """From the ranked small events to a slip problem: the plane, the timing, and the stations that count."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from asperity.engine.errors import InputError
 from asperity.engine.greens.empirical.alignment import best_timing, own_fits
+from asperity.engine.greens.empirical.channels import balanced, station_rows
+from asperity.engine.greens.empirical.motion import FAULT_NORMAL, Motion
 from asperity.engine.greens.empirical.provider import EmpiricalGreens
 from asperity.engine.inversion.slip.solve import SlipSolution, invert_slip
 from asperity.engine.inversion.windows import WaveformFit, Windows
@@ -44,6 +46,8 @@ class Prepared:
     signal_to_noise: dict[str, float]
     """By station: the mean over the small events, each counted by the size of its domain."""
     left_out: dict[str, str]
+    shown: dict[str, Motion]
+    """The mainshock around each window, for placing it."""
 
 
 def pose(
@@ -143,8 +147,8 @@ def plane_search(context: Context[EgfSettings]) -> NodalPlane:
     context.remarks.suggested.clear()
     context.warn(
         f"The fault's orientation is not given. Of {len(fits)} planes tried, with variance reductions from "
-        f"{min(fits.values()):.2f} to {fits[best]:.2f}, strike {best.strike_deg:g} and dip {best.dip_deg:g} fit "
-        "best; set fault.strike and fault.dip from a mechanism or the aftershocks."
+        f"{min(fits.values()):.2f} to {fits[best]:.2f}, strike {best.strike_deg:g} and dip "
+        f"{best.dip_deg:g} fit best; set fault.strike and fault.dip from a mechanism or the aftershocks."
     )
     return best
 
@@ -160,6 +164,18 @@ def fault_layout(context: Context[EgfSettings]) -> Layout:
             reason = "it is unsuitable" if verdict.objections else "every element has another"
             context.warn(f"Small event {index + 1} is not used: {reason}.")
     return layout
+
+
+def _around_windows(context: Context[EgfSettings], layout: Layout, windows: Windows) -> dict[str, Motion]:
+    held, band = context.result(recordings).mainshock.recordings, context.result(ranking).band
+    length_s, shown = windows.lengths.max() * windows.dt_s, {}
+    for rows in station_rows(windows):
+        code, start_s = windows.channels[rows[0]].station, windows.start_s[rows[0]]
+        motion = held[code].band_passed(band, (start_s - length_s / 2, start_s + 2 * length_s))
+        names = [windows.channels[row].component for row in rows]
+        strike_deg = layout.fault.plane.strike_deg
+        shown[code] = motion.fault_normal(strike_deg) if names == [FAULT_NORMAL] else motion.only(names)
+    return shown
 
 
 def _weed(
@@ -222,7 +238,8 @@ def prepared(context: Context[EgfSettings]) -> Prepared:
         if channel.station in left_out:
             context.exclude(channel.id, left_out[channel.station])
     used = np.array([channel.station not in left_out for channel in windows.channels])
-    return Prepared(greens, replace(windows, weights=windows.weights * used), fits, clarity, left_out)
+    windows = balanced(windows.reweighted(windows.weights * used))
+    return Prepared(greens, windows, fits, clarity, left_out, _around_windows(context, layout, windows))
 
 
 @stage("Building the slip problem", settings=SETUP_KEYS, needs=(*RANKED, fault_layout, prepared))
@@ -235,6 +252,7 @@ def slip_setup(context: Context[EgfSettings]) -> SlipSetup:
     if band.low_hz > corner_hz / 2:
         context.warn(
             f"The moment is poorly constrained: the band starts at {band.low_hz:g} Hz, and the mainshock's "
-            f"corner frequency is near {corner_hz:.2g} Hz. M0 and the level of slip may be out by a factor of 2 or more."
+            f"corner frequency is near {corner_hz:.2g} Hz. M0 may be out by a factor of 2 or more, and peak "
+            "slip is likely to be too low."
         )
     return pose(context, context.result(fault_layout), ready.greens, ready.windows)

@@ -8,7 +8,7 @@ from asperity.engine import limits
 from asperity.engine.arrays import Floats, Indices
 from asperity.engine.earth.geodesy import Origin
 from asperity.engine.errors import InputError
-from asperity.engine.greens.empirical.channels import equally_weighted, fault_normal_only
+from asperity.engine.greens.empirical.channels import balanced, fault_normal_only
 from asperity.engine.greens.empirical.domains import nearest_events, stretched
 from asperity.engine.greens.empirical.motion import step_for
 from asperity.engine.greens.empirical.provider import EmpiricalGreens, StationGreens
@@ -53,6 +53,10 @@ class Layout:
         ]
 
 
+def drawn_domains(rows: list[str], fault: Fault) -> Indices:
+    return stretched([[EVENT_MARKS.index(mark) for mark in row] for row in rows], *fault.shape)
+
+
 def _candidates(context: Context[EgfSettings]) -> list[int]:
     """The small events that may have a domain: the suitable ones, or failing those, any."""
     wishes, verdicts = (
@@ -85,16 +89,12 @@ def lay_out(context: Context[EgfSettings], plane: NodalPlane) -> Layout:
     nearest = Layout(
         fault, origin, events_m, nearest_events(fault.points.ned_m, events_m, _candidates(context))
     )
-    drawn = [
-        [EVENT_MARKS.index(mark) for mark in row]
-        for row in context.choose("fault.domains", nearest.domain_rows)
-    ]
-    if (last := max(map(max, drawn))) >= len(events_m):
+    domains = drawn_domains(context.choose("fault.domains", nearest.domain_rows), fault)
+    if domains.max() >= len(events_m):
         raise InputError(
-            f"fault.domains names small event {EVENT_MARKS[last]}, and there are only {len(events_m)}",
+            f"fault.domains names small event {EVENT_MARKS[domains.max()]}, of only {len(events_m)}",
             "Correct fault.domains, or take it out to give each element the nearest",
         )
-    domains = stretched(drawn, *fault.shape)
     switched_off = np.array([small.use is False for small in context.settings.small_events])
     return replace(nearest, domains=np.where(switched_off[domains], nearest.domains, domains))
 
@@ -130,8 +130,9 @@ def _stations(
         for trace in main.traces:
             context.exclude(trace.id, reason)
     if not found:
+        numbers = ", ".join(str(index + 1) for index in layout.events_used)
         raise InputError(
-            f"the mainshock and small event {', '.join(str(index + 1) for index in layout.events_used)} have no "
+            f"the mainshock and small event {numbers} have no "
             f"station in common with {wanted.replace('_', '-')} components",
             "Use fewer small events, or change inversion.components",
         )
@@ -158,7 +159,7 @@ def _window_starts_s(context: Context[EgfSettings], lead_s: float) -> dict[str, 
 def cut_windows(
     context: Context[EgfSettings], layout: Layout, wanted: Components
 ) -> tuple[EmpiricalGreens, Windows]:
-    """With absolute timing, and every station weighted by the inverse of its amplitude."""
+    """With absolute timing, and every station in use."""
     paired, ranked, fault = context.result(recordings), context.result(ranking), layout.fault
     band, dt_s = ranked.band, step_for(ranked.band)
     lead_s = context.choose("window.lead_s", default_lead_s(paired, band))
@@ -203,4 +204,4 @@ def cut_windows(
         dt_s,
     )
     rotated = fault_normal_only(greens, windows, fault.plane.strike_deg) if wanted == "fault_normal" else None
-    return rotated or (greens, equally_weighted(windows))
+    return rotated or (greens, balanced(windows))

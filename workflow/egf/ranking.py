@@ -145,8 +145,8 @@ def _warn(context: Context[EgfSettings], index: int, verdict: Verdict, band: Ban
         context.warn(f"{label} is unsuitable as a Green's function: {'; '.join(verdict.objections)}.")
     if verdict.signal_to_noise < CLEAR_OF_NOISE:
         context.warn(
-            f"{label} has a poor signal-to-noise ratio, {verdict.signal_to_noise:.1f} in {band}: noise in "
-            "Green's functions lowers the fit and the moment. Raise band.low_hz, or use a larger event."
+            f"{label} has a poor signal-to-noise ratio, {verdict.signal_to_noise:.1f} in {band}: noise "
+            "in Green's functions lowers the fit and the moment. Raise band.low_hz, or use a larger event."
         )
     elif noisy := [code for code, one in verdict.stations.items() if one.signal_to_noise < CLEAR_OF_NOISE]:
         context.warn(

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from asperity.engine.arrays import Floats, Indices
+from asperity.engine.errors import InputError
 from asperity.engine.greens.empirical.motion import FAULT_NORMAL, Motion
 from asperity.engine.greens.empirical.provider import EmpiricalGreens
 from asperity.engine.inversion.windows import Windows
@@ -27,13 +28,20 @@ def station_motions(windows: Windows, traces: Floats) -> Iterator[tuple[Motion, 
         )
 
 
-def equally_weighted(windows: Windows) -> Windows:
-    """Every station in use divided by its own rms amplitude, so that the nearest does not rule the fit."""
+def balanced(windows: Windows) -> Windows:
+    """Each station in use divided by its rms amplitude, or by the stations' median if that is larger.
+
+    So the nearest does not rule the fit, and one that is weak, as it is near a node or behind the rupture,
+    does not have the errors of its Green's functions blown up.
+    """
     powers, weights = windows.energy(windows.samples) / windows.lengths, np.zeros(len(windows.channels))
-    for rows in station_rows(windows):
-        if windows.weights[rows].any() and powers[rows].any():
-            weights[rows] = 1 / np.sqrt(powers[rows].mean())
-    return windows.reweighted(weights / weights.max())
+    used = [rows for rows in station_rows(windows) if windows.weights[rows].any()]
+    amplitudes = np.sqrt([powers[rows].mean() for rows in used])
+    if not (median := np.median(amplitudes)) > 0:
+        raise InputError("most windows hold no ground motion", "Check window.lead_s and origin.time")
+    for rows, amplitude in zip(used, amplitudes, strict=True):
+        weights[rows] = median / max(amplitude, median)
+    return windows.reweighted(weights)
 
 
 def fault_normal_only(
@@ -59,4 +67,4 @@ def fault_normal_only(
         lengths=windows.lengths[rows],
         weights=windows.weights[rows],
     )
-    return replace(greens, stations=tuple(stations)), equally_weighted(rotated)
+    return replace(greens, stations=tuple(stations)), balanced(rotated)

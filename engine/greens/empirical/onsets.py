@@ -44,7 +44,7 @@ def are_plausible(onsets_s: Floats, distances_m: Floats) -> bool:
 
 
 def s_arrivals_s(onsets_s: Floats, distances_m: Floats, vs_m_s: float) -> Floats:
-    """1.75 times each P onset. One far from the network's usual speed yields to that speed, or to `vs_m_s`."""
+    """1.75 times each P onset. One far from the network's usual speed takes that, or else `vs_m_s`."""
     if not are_plausible(onsets_s, distances_m):
         return distances_m / vs_m_s
     usual_s = distances_m * np.nanmedian(onsets_s / distances_m)

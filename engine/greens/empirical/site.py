@@ -42,11 +42,15 @@ class SiteComparison:
 
     @property
     def suggests_nonlinearity(self) -> bool:
-        """The peak has moved down by a fifth or more, and the mainshock has lost half at the former peak."""
-        at_former_peak = np.interp(self.reference_peak_hz, self.frequencies_hz, self.mainshock_m_s)
-        at_peak = np.interp(self.mainshock_peak_hz, self.frequencies_hz, self.mainshock_m_s)
-        moved = self.mainshock_peak_hz <= _CLEAR_SHIFT * self.reference_peak_hz
-        return bool(moved and at_former_peak <= at_peak / 2)
+        """A resonance has moved down by a fifth or more, and the mainshock is halved where it used to be.
+
+        A reference that never doubles, or is still rising at its end, has no resonance to move.
+        """
+        known = self.reference[np.isfinite(self.reference)]
+        resonates = known.max() > 2 * known[0] and known.argmax() < known.size - 1
+        peaks_hz = self.mainshock_peak_hz, self.reference_peak_hz
+        at_peak, at_former_peak = np.interp(peaks_hz, self.frequencies_hz, self.mainshock_m_s)
+        return bool(resonates and peaks_hz[0] <= _CLEAR_SHIFT * peaks_hz[1] and at_former_peak <= at_peak / 2)
 
 
 def acceleration_spectrum(motion: Motion, frequencies_hz: Floats, bandwidth_hz: float) -> Floats:

@@ -74,7 +74,7 @@ class OmegaSquare:
     mainshock_corner_hz: float
     small_corner_hz: float
     plateau_seen: bool
-    """False where the mainshock's corner lies below the usable frequencies: the moments then set the level."""
+    """False where the mainshock's corner is below the usable frequencies; the moments then set the level."""
     small_corner_seen: bool
     """False where the small event's corner lies above them, or cannot be told from the mainshock's."""
 

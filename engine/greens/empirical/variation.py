@@ -17,7 +17,7 @@ from asperity.engine.source.points import SourcePoints
 from asperity.engine.source.tensor import MomentTensor
 
 COMPONENTS = ("N", "E", FAULT_NORMAL)
-PROBE_MOMENT_NM = 1e15
+_PROBE_MOMENT_NM = 1e15
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,10 +25,10 @@ class Variation:
     elements: Indices
     """The points tried; the last is the domain's centre."""
     computed_m_s: Floats
-    """(point, component, sample), from time zero, for `PROBE_MOMENT_NM`."""
+    """(point, component, sample), for `_PROBE_MOMENT_NM`."""
     corrected_m_s: Floats
     """The centre's, corrected for spreading and travel time as a small event's record would be."""
-    dt_s: float
+    times_s: Floats
 
     @property
     def variance_reductions(self) -> Floats:
@@ -49,7 +49,8 @@ def variation_within(
 ) -> Variation:
     """Ground velocity from each element, beside what the last one's would predict for it."""
     points, dt_s = SourcePoints.from_ned(fault.points.ned_m[elements]), step_for(band)
-    last_s = 1.5 * points.distance_from_m(station_ned_m).max() / vs_m_s + 2 / band.low_hz
+    arrivals_s = points.distance_from_m(station_ned_m) / vs_m_s
+    first, last_s = int(0.5 * arrivals_s.min() / dt_s), 1.3 * arrivals_s.max() + 1 / band.low_hz
     table = compute_table(
         [model],
         points,
@@ -62,11 +63,12 @@ def variation_within(
     )
     sensors = [Sensor(0, azimuth_deg, 0.0) for azimuth_deg in (0.0, 90.0, fault.plane.strike_deg + 90)]
     greens = WavenumberGreens(table, sensors, np.zeros(len(sensors)), band.spectrum, band.ringing_s)
-    everywhere, count = np.arange(len(points)), int(last_s / dt_s)
-    tensor_nm = PROBE_MOMENT_NM * MomentTensor.from_plane(fault.plane).ned_nm
-    computed = np.einsum("m,pmcs->pcs", tensor_nm, greens.responses(everywhere, 0, count))
-    station = StationGreens(station_ned_m, {0: Motion(COMPONENTS, computed[-1], dt_s, 0.0)}, 0.0)
+    everywhere, count = np.arange(len(points)), int(last_s / dt_s) - first
+    tensor_nm = _PROBE_MOMENT_NM * MomentTensor.from_plane(fault.plane).ned_nm
+    computed = np.einsum("m,pmcs->pcs", tensor_nm, greens.responses(everywhere, first, count))
+    station = StationGreens(station_ned_m, {0: Motion(COMPONENTS, computed[-1], dt_s, first * dt_s)}, 0.0)
     central = EmpiricalGreens(
         (station,), points.ned_m, np.zeros_like(everywhere), points.ned_m[-1:], np.ones(1), vs_m_s, dt_s
     )
-    return Variation(elements, computed, central.responses(everywhere, 0, count)[:, 0], dt_s)
+    corrected = central.responses(everywhere, first, count)[:, 0]
+    return Variation(elements, computed, corrected, station.records[0].times_s)
