@@ -1,6 +1,6 @@
 """The 1-D stage: first locations, then grid search alternating with improvement of the P and S profiles."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -25,6 +25,7 @@ from asperity.engine.tomography.system import Equations, Restraint, Unknowns, so
 _LOCATION_STEPS = 10
 _INDEPENDENT_PICKS = 1000  # Residuals of a 1-D model are mostly 3-D structure, which many picks share.
 _LEVEL_CHANGE = 0.03  # The difference expected between the changes at neighbouring levels.
+_LSQR_TOLERANCE = 1e-6  # The system is small, and its shallow levels converge last.
 _LARGEST_CHANGE = 0.2
 
 
@@ -66,7 +67,9 @@ def equations_of(arrivals: Arrivals, fit: Fit, rays: Rays, tolerance: Tolerance,
     )
 
 
-def _improved(arrivals: Arrivals, now: Located, rays: Rays, levels_m: Floats) -> tuple[Profile, Floats]:
+def _improved(
+    arrivals: Arrivals, now: Located, rays: Rays, levels_m: Floats, radius_m: float
+) -> tuple[Profile, Floats]:
     """Station terms are solved for and dropped, lest a slow body under a summit pass for a slow layer."""
     grid = Grid(np.array([-1.0, 1.0]), np.array([-1.0, 1.0]), levels_m)
     nodes = level_nodes(grid)
@@ -76,12 +79,22 @@ def _improved(arrivals: Arrivals, now: Located, rays: Rays, levels_m: Floats) ->
     zero = Unknowns(
         np.zeros(nodes.points.size), np.zeros((2, len(arrivals.station_m))), 0 * now.fit.hypocentres
     )
+    equations = equations_of(arrivals, now.fit, rays, now.tolerance, now.fit.residual_s)
+    range_m = np.hypot(
+        *(now.fit.hypocentres[arrivals.event, :2] - arrivals.station_m[arrivals.station, :2]).T
+    )
+    # Long rays count less, as in LOTOS: they gather more 3-D structure, from poorer locations.
     change = solve(
-        equations_of(arrivals, now.fit, rays, now.tolerance, now.fit.residual_s),
+        replace(equations, weight=equations.weight / np.maximum(range_m / radius_m, 1)),
         rays.times_in(grid) @ nodes.spread,
         nodes,
-        Restraint(np.full(2, smoothing_s), np.full(2, smoothing_s / 10), station_damping=np.ones(2)),
+        Restraint(
+            np.full(2, smoothing_s),
+            np.full(2, smoothing_s / 10),
+            station_damping=np.ones(2),
+        ),
         zero,
+        _LSQR_TOLERANCE,
     )
     log_change = change.at_nodes.reshape(2, -1)
     if not now.fit.used[arrivals.phase != P].any():  # Without S picks, keep Vp/Vs.
@@ -113,7 +126,7 @@ def optimise(
     levels_m = np.unique(np.concatenate([levels_m, interfaces_m - ABOVE_M, interfaces_m]))
     tried, cap_s = [now], now.tolerance.limit_s[arrivals.phase]
     for done in range(iterations):
-        profile, moved = _improved(arrivals, now, rays, levels_m)
+        profile, moved = _improved(arrivals, now, rays, levels_m, layout.radius_m)
         watch = portion(progress, done, iterations)
         # By the second change the model is nearly final, so look once more for a better basin.
         now, rays = locate(arrivals, profile, layout, rules, moved, watch, search=done == 1)

@@ -21,7 +21,7 @@ _ORIGIN_TIME_BIAS_S = 5.0
 
 @dataclass(frozen=True)
 class Checkerboard:
-    """Cells of alternating sign, six layers deep, with a corner at the map's centre and sea level."""
+    """Cells of alternating sign, six layers deep, with one under the map's centre, from sea level down."""
 
     cell_m: float
     height_m: float
@@ -40,6 +40,7 @@ class Checkerboard:
             axis(-count, count, self.cell_m),
             axis(0, _LAYERS, self.height_m),
         )
+        across_m -= self.cell_m / 2
         downwards[0] = 1.0  # The top layer includes the mountains.
         values = np.log1p(self.amplitude * sideways[:, None, None] * sideways[:, None] * downwards)
         return Field(Grid(across_m, across_m, depth_m), np.array([values, values], np.float32))

@@ -20,7 +20,6 @@ from asperity.engine.tomography.location import normal_matrices
 from asperity.engine.tomography.nodes import Nodes
 
 _MOST_LSQR_STEPS = 100
-_LSQR_TOLERANCE = 1e-3
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,7 +70,12 @@ def _rows(values: Floats, columns: np.ndarray, width: int) -> sparse.csr_array:
 
 
 def solve(
-    equations: Equations, kernel: sparse.csr_array, nodes: Nodes, restraint: Restraint, start: Unknowns
+    equations: Equations,
+    kernel: sparse.csr_array,
+    nodes: Nodes,
+    restraint: Restraint,
+    start: Unknowns,
+    tolerance: float,
 ) -> Unknowns:
     """`kernel` is K, [pick, node]. The nearer `start` is to the answer, the sooner LSQR ends."""
     picks, weight = equations.arrivals, equations.weight
@@ -118,7 +122,7 @@ def solve(
         rmatvec=lambda y: scale * (transposed @ y.astype(np.float32, copy=False)),
         dtype=np.float32,
     )
-    change = lsqr(operator, left_s, atol=_LSQR_TOLERANCE, btol=1e-6, iter_lim=_MOST_LSQR_STEPS)[0]
+    change = lsqr(operator, left_s, atol=tolerance, btol=1e-6, iter_lim=_MOST_LSQR_STEPS)[0]
     at_nodes, station_s, moves = np.split(begun + scale * change, [node_count, node_count + term_count])
     moves = np.einsum("eij,ej->ei", whitening, moves.reshape(-1, 4))
     return Unknowns(at_nodes, station_s.reshape(start.station_s.shape), moves)

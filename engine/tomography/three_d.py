@@ -20,6 +20,7 @@ from asperity.engine.tomography.rays import Rays
 from asperity.engine.tomography.system import Equations, Restraint, Unknowns, solve
 
 _LOCATION_STEPS = 2  # The joint solution has already moved the sources most of the way.
+_LSQR_TOLERANCE = 1e-3  # Each iteration starts from the last one's model, so the error does not last.
 _LEAST_HELD_OUT = 50
 _LARGEST_ANOMALY = 0.7  # ln(v/v₁): a factor of two.
 _BYTES_PER_POINT_AND_GRID = 200
@@ -117,7 +118,7 @@ class Inversion:
             nodes, kernel = _nodes_and_kernel(grid, rays, now.fit)
             begun = now.anomalies.on(grid).ravel()[nodes.points].astype(np.float64)
             start = Unknowns(begun, now.station_s, 0 * now.fit.hypocentres)
-            found = solve(equations, kernel, nodes, self._design.restraint(now), start)
+            found = solve(equations, kernel, nodes, self._design.restraint(now), start, _LSQR_TOLERANCE)
             both = np.array([nodes.spread @ found.at_nodes, nodes.covered], np.float32)
             return found, Field(grid, both.reshape(4, *grid.shape)).on(now.anomalies.grid), nodes
 
@@ -184,7 +185,7 @@ class Inversion:
         for smoothing_s in trials_s if judges[P].sum() >= _LEAST_HELD_OUT else ():
             progress(len(errors) / len(trials_s))
             restraint = replace(self._design, smoothing_s=smoothing_s).restraint(now)
-            found = solve(training, kernel, nodes, restraint, found)
+            found = solve(training, kernel, nodes, restraint, found, _LSQR_TOLERANCE)
             missed_s = np.abs(equations.weight * (equations.data_s - found.times_s(equations, kernel)))
             errors = np.vstack([errors, [missed_s[own].mean() for own in judges]])
             chosen = np.argmax(errors <= 1.02 * errors.min(axis=0), axis=0)

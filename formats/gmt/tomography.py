@@ -84,8 +84,12 @@ def cuts_figure(name: str, title: str, rows: Sequence[Sequence[Cut]], centre: Pl
         if below is None or row == 0 or first.scale != below.scale:
             place = f"-Dx{width_cm + 0.3:.4g}c/0+w{height_cm:.4g}c/0.25c"
             step = round_step(abs(first.scale.red - first.scale.blue), 6)
-            figure.gmt(f'colorbar {place} -C -Bxa{step:g}+l"{first.scale.label}" --GMT_THEME=classic')
+            figure.gmt(f'colorbar {place} -C -Bxa{step:g}+l"{first.scale.label}"')
         y_cm, below = y_cm + height_cm + _TITLE_CM, first
+    north, east = "NS"[centre.latitude_deg < 0], "EW"[centre.longitude_deg < 0]
+    origin = f"{abs(centre.latitude_deg):.3f}°{north}, {abs(centre.longitude_deg):.3f}°{east}"
+    move_to(figure, 0, -1.6)
+    _heading(figure, "origin", f"Distances count from {origin}. Grey: no rays.", _PAGE_CM, 0.1)
     return figure
 
 

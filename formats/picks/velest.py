@@ -23,8 +23,11 @@ from asperity.formats.stations.metadata import Entry, place_on
 from asperity.formats.text import Line, read_lines, split_fields, to_number
 
 _PLACE = r"(\d{1,2}[.,]\d+)[\s;]*([NS])[\s;]*(\d{1,3}[.,]\d+)[\s;]*([EW])"
-_TWO = r"[\s;]*(\d{1,2})"
-_EVENT = re.compile(rf"{_TWO * 5}[\s;]+(-?\d*[.,]\d+)[\s;]*{_PLACE}(.*)", re.IGNORECASE | re.ASCII)
+_FIRST, _NEXT = r"[\s;]*(\d?\d)", r"([\s;\d]\d)"  # Two columns each, padded with blanks or zeros.
+_EVENT = re.compile(
+    rf"{_FIRST}{_NEXT * 2}[\s;]{_FIRST}{_NEXT}[\s;]+(-?\d*[.,]\d+)[\s;]*{_PLACE}(.*)",
+    re.IGNORECASE | re.ASCII,
+)
 _PICK = re.compile(r"[\s;]*([^\s;]+?)[\s;]*([PSM-])(\d)[\s;]*(-?\d*[.,]\d\d)", re.IGNORECASE | re.ASCII)
 _STATION = re.compile(rf"\s*(.+?)[\s;]*{_PLACE}[\s;]*(-?\d+)?", re.IGNORECASE | re.ASCII)
 _FORMAT = re.compile(r"\s*\(\s*a(\d+)\s*,.*f\d", re.IGNORECASE | re.ASCII)
@@ -69,7 +72,9 @@ def read_events(path: Path) -> list[PickedEvent]:
             depth, magnitude = [*split_fields(match[11]), "", ""][:2]
             place = _signed(line, match[7], match[8], match[9], match[10])
             guess = guess_on(line, *place, line.to_number(depth, "the depth"))
-            moment = moment_on(line, [line.to_number(part, "the date") for part in match.groups()[:6]])
+            moment = moment_on(
+                line, [line.to_number(part.strip(";"), "the date") for part in match.groups()[:6]]
+            )
             events.append(PickedEvent(path, "", moment, guess, to_number(magnitude)))
         elif events:
             events[-1].picks.extend(_picks_on(line))

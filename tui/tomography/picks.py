@@ -185,7 +185,7 @@ class Selection(TomographyView):
             (f"{kept.sum():,} of {np.count_nonzero(found.picks):,} events", "bold"),
             f" and {found.picks[kept].sum() / found.picks.sum():.0%} of the picks are kept",
         )
-        notes = [one_line((f"limit: {criterion.name} {limit or criterion.highest:g}", "bold"))]
+        notes = [one_line((f"↑↓ limit: {criterion.name} {limit or criterion.highest:g}", "bold"))]
         notes += (one_line((f"{events.sum()}: {why}", FAINT)) for why, events in rejected.items())
         panel = Group(self._histogram(criterion, kept, side), *notes)
         return Group(

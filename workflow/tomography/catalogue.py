@@ -62,14 +62,27 @@ class Catalogue:
 class _Stations:
     """Finds the site of a pick: by its number for LOTOS, otherwise by code and date."""
 
-    def __init__(self, files: Sequence[Path]) -> None:
+    def __init__(self, files: Sequence[Path], by_number: bool) -> None:
         self._files = files
         self.sites = [entry for file in files for entry in readers.read_stations(file) if entry.place]
         self._by_code: dict[str, list[int]] = defaultdict(list)
+        self._same_site: list[int] = []
+        firsts: dict[object, int] = {}
         for index, site in enumerate(self.sites):
-            # A channel's coordinates are those of its station, give or take a vault.
-            if site.station and not (site.channel and site.station.upper() in self._by_code):
-                self._by_code[site.station.upper()].append(index)
+            code = (site.station or "").upper()
+            # Epochs at one place are one site; and a channel stands at its station, give or take a vault.
+            self._same_site.append(
+                firsts.setdefault((site.network, code, site.place, site.elevation_m), index)
+            )
+            if not (site.channel and code in self._by_code):
+                self._by_code[code].append(index)
+        names = [".".join(filter(None, (site.network, site.station))) for site in self.sites]
+        # LOTOS's picks keep apart even the lines that repeat each other.
+        distinct = {
+            index if by_number else self._same_site[index] for own in self._by_code.values() for index in own
+        }
+        counts = Counter(names[index] for index in distinct)
+        self.names = [f"{name}#{index + 1}" if counts[name] > 1 else name for index, name in enumerate(names)]
 
     def find(self, pick: Pick, event: PickedEvent) -> int | None:
         if isinstance(pick.station, int):
@@ -93,15 +106,11 @@ class _Stations:
         current = (
             index for index in found if event.reference and self.sites[index].holds_at(event.reference)
         )
-        return next(current, found[0]) if found else None
+        return self._same_site[next(current, found[0])] if found else None
 
-    def name(self, index: int) -> str:
-        return ".".join(filter(None, (self.sites[index].network, self.sites[index].station)))
-
-
-def _unique(names: list[str], numbers: Sequence[int]) -> list[str]:
-    counts = Counter(names)
-    return [f"{name}#{n + 1}" if counts[name] > 1 else name for name, n in zip(names, numbers, strict=True)]
+    def spellings(self, index: int) -> set[str]:
+        name = self.names[index].upper()
+        return {name, name.partition("#")[0], str(self.sites[index].station).upper()}
 
 
 def _read_events(context: Context[TomographySettings]) -> list[PickedEvent]:
@@ -131,10 +140,7 @@ def _first_arrivals(
             elif site is None:
                 reasons[_NO_STATION] += 1
                 unknown[str(pick.station)] += 1
-            elif exclude and exclude & {
-                stations.name(site).upper(),
-                str(stations.sites[site].station).upper(),
-            }:
+            elif exclude and exclude & stations.spellings(site):
                 reasons["station excluded"] += 1
             elif pick.weight == 0:
                 reasons["weight of zero"] += 1
@@ -163,7 +169,9 @@ def catalogue(context: Context[TomographySettings]) -> Catalogue:
         raise InputError(
             "the study needs picks and stations", "Give them in inputs.picks and inputs.stations"
         )
-    events, stations = _read_events(context), _Stations(files_under(inputs.stations))
+    events = _read_events(context)
+    by_number = any(isinstance(pick.station, int) for event in events for pick in event.picks[:1])
+    stations = _Stations(files_under(inputs.stations), by_number)
     rows, reasons, unknown = _first_arrivals(events, stations, {code.upper() for code in exclude})
     _report_unknown(context, unknown)
     if not rows.size:
@@ -185,7 +193,9 @@ def catalogue(context: Context[TomographySettings]) -> Catalogue:
         f"fewer than {FEWEST_PICKS} picks",
         [each.id or str(n + 1) for n, each in enumerate(events)],
     )
-    ids, reasons[too_few] = _unique(ids, range(len(ids))), int(counts[counts < FEWEST_PICKS].sum())
+    repeats = Counter(ids)
+    ids = [f"{id}#{n + 1}" if repeats[id] > 1 else id for n, id in enumerate(ids)]
+    reasons[too_few] = int(counts[counts < FEWEST_PICKS].sum())
     for number in (sparse := np.flatnonzero(counts < FEWEST_PICKS)):
         context.exclude(f"event {ids[number]}", too_few)
     rows = rows[is_near & (counts >= FEWEST_PICKS)[rows[:, 0].astype(int)]]
@@ -197,7 +207,7 @@ def catalogue(context: Context[TomographySettings]) -> Catalogue:
     event, site, phase = np.ascontiguousarray(rows[:, :3].T, np.int64)
     sites, station = np.unique(site, return_inverse=True)
     if (odd := sites[np.abs(places[sites, 2]) > 13e3]).size:
-        cause = f"station {stations.name(odd[0])} has an elevation of {-places[odd[0], 2]:g} m"
+        cause = f"station {stations.names[odd[0]]} has an elevation of {-places[odd[0], 2]:g} m"
         raise InputError(cause, "Give elevations in metres", file=stations.sites[odd[0]].file)
     if flat := sum(stations.sites[index].elevation_m is None for index in sites):
         context.warn(f"{flat} stations have no elevation, and are put at sea level")
@@ -207,7 +217,7 @@ def catalogue(context: Context[TomographySettings]) -> Catalogue:
         Arrivals(
             site_m[sites], len(events), event, station, phase, rows[:, 3], rows[:, 4] / rows[:, 4].max()
         ),
-        _unique([stations.name(index) for index in sites], sites.tolist()),
+        [stations.names[index] for index in sites],
         ids,
         [each.reference for each in events],
         [each.magnitude for each in events],
