@@ -29,8 +29,8 @@ class LowRankFactor:
     def __init__(self, equations: NormalEquations, roughness: Roughness) -> None:
         self._equations, self._roughness = equations, roughness
         self._blocks: list[Floats] = []
-        self._sine_blocks: list[Floats32] = []
-        self._left_diagonal = equations.matrix.diagonal().copy()
+        self._mode_blocks: list[Floats32] = []
+        self._left_diagonal = np.maximum(equations.matrix.diagonal(), 0)  # Rounding can make a zero negative.
         self._left_traces = [np.inf]
         self._random = np.random.default_rng(0)
 
@@ -45,14 +45,14 @@ class LowRankFactor:
         self._left_diagonal = np.maximum(left - np.einsum("ij,ij->j", block, block), 0)
         self._left_traces.append(self._left_diagonal.sum() if rank else 0.0)
         self._blocks.append(block)
-        self._sine_blocks.append(self._roughness.to_sines(block.astype(np.float32)))
+        self._mode_blocks.append(self._roughness.to_modes(block.astype(np.float32)))
 
     def scaled_rows(self, diagonal: Floats, left_out: float) -> Floats32:
         """U D^(-1/2) in the basis of sines, with the trace of AᵀA - UᵀU below `left_out`."""
         while self._left_traces[-1] > left_out:
             self._extend()
         count = next(index for index, trace in enumerate(self._left_traces) if trace <= left_out)
-        rows = np.concatenate(self._sine_blocks[:count])
+        rows = np.concatenate(self._mode_blocks[:count])
         rows *= (diagonal**-0.5).astype(np.float32)
         return rows
 
@@ -89,17 +89,17 @@ class _Inverse:
         self._corner = _capacitance_factor(self._rows)
 
     def times(self, values: Floats) -> Floats32:
-        scaled = self._scales * self._roughness.to_sines(values.astype(np.float32))
+        scaled = self._scales * self._roughness.to_modes(values.astype(np.float32))
         seen = blas.dtrsv(self._corner, self._rows @ scaled, lower=True)
         scaled -= blas.dtrsv(self._corner, seen, lower=True, trans=True).astype(np.float32) @ self._rows
-        return self._roughness.to_sines(self._scales * scaled)
+        return self._roughness.from_modes(self._scales * scaled)
 
 
 def _distance_from_minimum(x: Floats, gradient: Floats, roughness: Roughness, smoothing: float) -> float:
     """The duality gap rᵀ H⁻¹ r, with r the gradient that the bounds do not hold, and H at least β LᵀL."""
     unheld = np.where(x > 0, gradient, np.minimum(gradient, 0))
     return float(
-        np.sum(roughness.to_sines(unheld.astype(np.float32)) ** 2 / roughness.eigenvalues) / smoothing
+        np.sum(roughness.to_modes(unheld.astype(np.float32)) ** 2 / roughness.eigenvalues) / smoothing
     )
 
 
