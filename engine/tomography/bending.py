@@ -1,7 +1,7 @@
 """Ray bending: Fermat's principle for a chain of straight segments, in the flattened Earth.
 
 A point is (along, across, depth) in the vertical plane through source and station. It has two freedoms:
-across that plane, and within it at right angles to the ray, or horizontally where its depth is fixed.
+across that plane, and within it at right angles to the ray, or horizontally if it lies on an interface.
 The 1-D slowness is integrated exactly along each segment, and the 3-D factor is taken at the midpoint.
 Steps are Newton's with the Hessian of a taut string, which is tridiagonal, scaled by the secant rule.
 """

@@ -18,7 +18,6 @@ _STEP = 0.005  # The change of log velocity across a thin layer; a larger jump i
 _BRANCH_JUMP = 0.02  # Rays whose slownesses differ by more belong to different branches.
 _TURN_PER_SEGMENT = 0.05  # A chord is slower than its arc by turn²/24, here 1e-4.
 _MOST_SEGMENTS = 200
-_STEEP = 0.2  # On a leg of this slope, points keep their depths, and so cannot run into an interface's.
 _NEVER = 1e30
 _DIRECT = -1
 
@@ -200,16 +199,13 @@ def _resample(corners: Floats, count: int, step: float, reach: float, need: Floa
             continue
         total = need[first : last + 1].sum()
         pieces = int(total * scale) + 1
-        placed, passed, is_steep = 1, 0.0, True
-        for c in range(first, last + 1):
-            drop = (corners[c, 1] - corners[c - 1, 1]) * np.sign(corners[last, 1] - corners[first - 1, 1])
-            is_steep &= drop > _STEEP * corners[c, 0]
+        placed, passed = 1, 0.0
         for c in range(first, last + 1):
             while placed < pieces and placed * total / pieces <= passed + need[c]:
                 part = (placed * total / pieces - passed) / need[c]
                 path[points, 0] = along + part * corners[c, 0]
                 path[points, 1] = corners[c - 1, 1] + part * (corners[c, 1] - corners[c - 1, 1])
-                path[points, 2] = is_steep
+                path[points, 2] = 0.0
                 points, placed = points + 1, placed + 1
             along, passed = along + corners[c, 0], passed + need[c]
         path[points, 0], path[points, 1], path[points, 2] = along, corners[last, 1], 1.0

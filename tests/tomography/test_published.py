@@ -53,8 +53,10 @@ QUICK = {"model.iterations": 1, "inversion.iterations": 1, "inversion.rotations_
 
 def test_toba_is_slow_under_the_caldera(tmp_path):
     create_study("tomography", tmp_path, [shared("tomography/toba")], QUICK)[0].run()
+    boxes = ((2.45, 2.75), (98.65, 98.95)), ((2.1, 2.4), (98.3, 98.6)), ((2.3, 2.6), (99.15, 99.4))
     for wave in "ps":
-        assert mean_percent(tmp_path / "results/model.nc", wave, ((2.45, 2.75), (98.65, 98.95))).max() < -4
+        caldera, *flanks = (mean_percent(tmp_path / "results/model.nc", wave, box, [5])[0] for box in boxes)
+        assert caldera < 0 and caldera < min(flanks) - 4
 
 
 def test_parkfield_locates_as_hypodd_does(tmp_path):

@@ -82,7 +82,7 @@ def test_a_head_wave_runs_along_its_interface_even_under_a_slow_layer():
 def test_an_anomaly_can_make_the_later_branch_the_first():
     """At 150 km the direct wave leads in the 1-D model; a mantle 8 % faster lets the head wave win."""
     layers = np.array([0, 30e3]), np.array([6e3, 8e3]), np.array([3.5e3, 4.6e3])
-    grid = Grid(np.array([0.0, 1]), np.array([0.0, 1]), np.array([29.99e3, 30e3]))
+    grid = Grid(np.array([0.0, 1]), np.array([0.0, 1]), np.array([29.9e3, 29.95e3]))
     field = Field(grid, np.broadcast_to(np.log([1, 1.08]), (2, 2, 2, 2)).astype(np.float32))
     tracer = Tracer(Profile.of_layers(*layers), field, step_m=4e3, curvature_per_m=0)
     exact_s = 150 / 8.64 + 60 * np.sqrt(6.0**-2 - 8.64**-2)
