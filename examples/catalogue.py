@@ -10,9 +10,10 @@ from asperity.engine.errors import InputError
 from asperity.formats.atomic import write_text
 from asperity.workflow.input_files import absolute
 from asperity.workflow.kinds import check_kind
-from asperity.workflow.study_file import FILE_NAME
+from asperity.workflow.study_file import FILE_NAME, edited, read
 
 _MARKER = ".example.json"
+_TITLES = {"motion": "Example: one real record, the others synthetic"}
 
 
 def default_folder(kind: str) -> Path:
@@ -33,5 +34,7 @@ def write_example(kind: str, folder: Path) -> list[Path]:
         )
     write: Callable[[Path], list[Path]] = importlib.import_module(f"asperity.examples.{kind}").write
     studies = write(folder)
+    for file in (study / FILE_NAME for study in studies):
+        write_text(file, edited(read(file)[0], {"title": _TITLES.get(kind, "Synthetic example")}))
     write_text(folder / _MARKER, json.dumps({kind: [str(study.relative_to(folder)) for study in studies]}))
     return studies

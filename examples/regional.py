@@ -28,10 +28,10 @@ from asperity.workflow.creation import create_study
 
 ORIGIN = Origin(37.7, 20.9, 6e3, datetime(2006, 4, 11, 17, 29, 28, tzinfo=UTC), 5.6)
 POSITIONS = SourcePoints.from_ned([[0, 0, 6e3], [-12e3, 0, 6e3]])
-TIMES_S = (1.0, 5.5)
+TIMES_S = (1.0, 4.0)
 TENSORS = (
     MomentTensor.from_plane(NodalPlane(345, 40, 95), 2.4e17),
-    MomentTensor.from_plane(NodalPlane(120, 85, 5), 1.6e17),
+    MomentTensor.from_plane(NodalPlane(120, 85, 5), 1.8e17),
 )
 TWO_SUBEVENTS = {
     "band.low_hz": 0.02,
@@ -50,7 +50,7 @@ _MODEL = NAMED_MODELS["haslinger"].model
 _POLE = complex(2 * np.pi / 120 * np.exp(0.75j * np.pi))
 _SENSOR = Response(6e8, 1, (0j, 0j), (_POLE, _POLE.conjugate()))
 _COMPUTED, _RECORDED = Grid(-120.0, 0.5, 800), Grid(-120.0, 0.1, 3900)
-_NOISE_SHARE = 0.04  # Of the median channel's peak.
+_NOISE_SHARE = 0.01  # Of the median channel's peak.
 _NOTE = "These records are SYNTHETIC: computed by Asperity, with added noise. The stations do not exist.\n"
 
 

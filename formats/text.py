@@ -21,7 +21,7 @@ _DECIMAL_COMMA = re.compile(r"[+-]?\d+,\d+([ed][+-]?\d+)?", re.IGNORECASE)
 _ODD_CHARACTERS = str.maketrans({"\xa0": " ", "\u202f": " ", "\u2212": "-", "\ufeff": None, "\x1a": None})
 
 
-def decode(raw: bytes) -> str:
+def decode(raw: bytes, *, whole: bool = True) -> str:
     """UTF-8, UTF-16 or UTF-32 where the bytes say so, otherwise Windows' Latin-1; line ends become \\n."""
     encoding = next((name for mark, name in _MARKS if raw.startswith(mark)), None)
     head = raw[:400]
@@ -31,7 +31,7 @@ def decode(raw: bytes) -> str:
         text = raw.decode(encoding, errors="replace")
     else:
         try:
-            text = codecs.getincrementaldecoder("utf-8")().decode(raw)  # Tolerates a cut last character.
+            text = codecs.getincrementaldecoder("utf-8")().decode(raw, final=whole)
         except UnicodeDecodeError:
             text = raw.decode("cp1252", errors="replace")
     if not text.isascii() or "\x1a" in text:
@@ -57,7 +57,7 @@ def read_text(path: Path) -> str:
 
 def read_head(path: Path, byte_count: int = 8192) -> str:
     """The start of a file, for recognising it; empty if it is not text."""
-    head = decode(read_bytes(path, byte_count))
+    head = decode(read_bytes(path, byte_count), whole=False)
     return "" if re.search(r"[\x00-\x08]", head) else head
 
 

@@ -5,7 +5,6 @@ import io
 import json
 from contextlib import asynccontextmanager, redirect_stderr, redirect_stdout
 from dataclasses import dataclass, replace
-from pathlib import Path
 
 from asperity.tui import cli
 from asperity.tui.app.application import AsperityApp
@@ -86,10 +85,9 @@ class Driver:
         return seen
 
     def screenshot(self, path):
-        import resvg_py
+        from tests.screenshot import save_png
 
-        svg = self.app.export_screenshot().replace("Fira Code", "DejaVu Sans Mono")
-        Path(path).write_bytes(bytes(resvg_py.svg_to_bytes(svg_string=svg, width=1400)))
+        save_png(self.app.screen._compositor.render_strips(), path)
 
 
 @asynccontextmanager

@@ -30,7 +30,8 @@ class Study:
         self.folder = folder.parent if folder.name == study_file.FILE_NAME else folder
         self.file = self.folder / study_file.FILE_NAME
         with blaming(self.file):
-            self.kind = load_kind(study_file.read(self.file)[1].get("kind"))
+            header = study_file.read(self.file)[1]
+            self.kind, self.title = load_kind(header.get("kind")), str(header.get("title", ""))
         self.job = Job(self.folder)
         self._cache, self._digests = Cache(self.folder / ".cache"), ContentDigests()
         self._runner = Runner(self._cache, self._digests)

@@ -14,11 +14,12 @@ from tomlkit.exceptions import TOMLKitError
 
 from asperity.engine.errors import InputError
 from asperity.formats.text import read_text
+from asperity.workflow import long_tables
 from asperity.workflow.settings import Section, SettingInfo, describe
 
 FILE_NAME = "study.toml"
 FORMAT = 1
-HEADER_KEYS = ("format", "kind", "created_in")
+HEADER_KEYS = ("format", "kind", "title", "created_in")
 _WIDTH = 100
 
 
@@ -83,6 +84,8 @@ def template(kind: str, model: type[Section], folder: Path) -> str:
         "# data. Edit this file, use the app, or give --set KEY=VALUE to `asperity run`.",
         f"format = {FORMAT}",
         f'kind = "{kind}"',
+        "# Shown in the app and in reports.",
+        'title = ""',
         "# Lets the study find input files that are moved along with it.",
         f"created_in = {_item(folder).as_string()}",
     ]
@@ -118,15 +121,19 @@ def read(path: Path) -> tuple[str, dict[str, Any]]:
 
 def edited(text: str, changes: Mapping[str, Any]) -> str:
     """`text` with these dotted keys set, or taken out where the value is None."""
+    text, long = long_tables.lifted(text)
     try:
         document: Any = tomlkit.parse(text)
         for key, value in changes.items():
+            lines = long.pop(key, "")
+            if "." in key and long_tables.is_long_table(value):
+                long[key], value = long_tables.updated(lines, value), None
             table_name, _, name = key.rpartition(".")
             table = document.setdefault(table_name, tomlkit.table()) if table_name else document
             if value is not None:
                 table[name] = _item(value)
             elif name in table:
                 del table[name]
-        return tomlkit.dumps(document)
+        return long_tables.restored(tomlkit.dumps(document), long)
     except TOMLKitError as error:
         raise InputError(f"cannot be edited: {error}", "Change the setting in an editor") from error

@@ -1,5 +1,7 @@
 """The parts of a study's frame: the list of stages, the tabs, the settings in use and the status line."""
 
+import re
+import textwrap
 from collections.abc import Sequence
 from typing import Any
 
@@ -7,7 +9,7 @@ from rich.console import Group, RenderableType
 from rich.text import Text
 
 from asperity.tui.app.session import State
-from asperity.tui.plots.layout import facts, one_line
+from asperity.tui.plots.layout import beside, facts, one_line
 from asperity.tui.plots.look import ACCENT, BAD, CURSOR, FAINT, GOOD, WARNING
 from asperity.tui.plots.table import bar
 from asperity.tui.views.pages import Page
@@ -26,7 +28,9 @@ def _mark(page: Page, state: State) -> tuple[str, str]:
     return ("!", WARNING) if any(one.warnings or one.excluded for one in remarks) else ("✓", GOOD)
 
 
-def stage_list(pages: Sequence[Page], current: Page | None, state: State, height: int) -> RenderableType:
+def stage_list(
+    pages: Sequence[Page], current: Page | None, state: State, title: str, height: int
+) -> RenderableType:
     lines = [
         one_line(
             (f" {(index + 1) % 10 if index < 10 else ' '} ", FAINT),
@@ -36,7 +40,8 @@ def stage_list(pages: Sequence[Page], current: Page | None, state: State, height
         )
         for index, page in enumerate(pages)
     ]
-    return Group(*(line + Text("│", FAINT) for line in (lines + [Text(" " * 14)] * height)[:height]))
+    below = [Text(f" {text}", FAINT) for text in ["", *textwrap.wrap(title, 13)]]
+    return beside((Group(*lines, *below), 14), (Text("\n".join("│" * height), FAINT), 1), gap=0)
 
 
 def tabs(titles: Sequence[str], current: int, is_stale: bool, width: int) -> Text:
@@ -79,7 +84,8 @@ def status_line(state: State, page: Page | None) -> Text:
         progress = f" {bar(status.fraction, 10)} {status.fraction:4.0%} "
         return one_line((progress, WARNING), status.message, ("   esc cancels", FAINT))
     if status and status.state == "failed":
-        return one_line((" ✗ ", BAD), ("w ", f"bold {ACCENT}"), (status.message.partition("\n")[0], BAD))
+        brief = re.sub(r"^/[^:]*/", "", status.message.partition("\n")[0])  # The file without its folders.
+        return one_line((" ✗ ", BAD), ("w ", f"bold {ACCENT}"), (brief, BAD))
     if snapshot is None:
         return one_line((" Opening…", FAINT))
     if snapshot.pending:

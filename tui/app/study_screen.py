@@ -37,6 +37,10 @@ class StateChanged(Message):
         self.state = state
 
 
+class _Remarks(Reader):
+    """Why the last run failed, its warnings, and what it left out. Escape goes back."""
+
+
 class StudyScreen(ViewScreen, inherit_bindings=False):
     def __init__(self, study: Study, layout: Layout, *, run: bool = False) -> None:
         super().__init__()
@@ -51,10 +55,7 @@ class StudyScreen(ViewScreen, inherit_bindings=False):
 
     def compose_body(self) -> ComposeResult:
         with Horizontal(id="body"):
-            yield Pane(
-                lambda _, height: study_chrome.stage_list(self._pages, self._page, self.state, height),
-                "stages",
-            )
+            yield Pane(self._draw_stages, "stages")
             with Vertical(id="middle"):
                 yield Pane(self._draw_tabs, "tabs")
                 yield Pane(self.draw_view, "view")
@@ -86,6 +87,8 @@ class StudyScreen(ViewScreen, inherit_bindings=False):
                 self._page = next(
                     (p for p in self._pages if p.title == self._kind_layout.home_page), self._pages[-1]
                 )
+        if self._failure and self.state.status != before.status and self.view is not None:
+            self.show_remarks()  # Otherwise the failure stands in the place of the view.
         if self._page not in self._pages:
             self._page = self._pages[-1]
         if before.snapshot is snapshot and before.is_running and self.state.is_running:
@@ -101,6 +104,10 @@ class StudyScreen(ViewScreen, inherit_bindings=False):
     @property
     def is_busy(self) -> bool:
         return super().is_busy or self.state.is_running or self.state.request != self._session.request
+
+    @property
+    def is_nested(self) -> bool:
+        return bool(self._opened)
 
     @property
     def _chosen_view(self) -> View:
@@ -145,6 +152,9 @@ class StudyScreen(ViewScreen, inherit_bindings=False):
         name.truncate(max(width - answer.cell_len - 2, 10), overflow="ellipsis", pad=True)
         return one_line(name, " ", answer if snapshot else "")
 
+    def _draw_stages(self, width: int, height: int) -> RenderableType:
+        return study_chrome.stage_list(self._pages, self._page, self.state, self.study.title, height)
+
     def _draw_tabs(self, width: int, height: int) -> RenderableType:
         views = self._opened[-1:] or self._views[self._page]
         is_stale = self.view is not None and not self._is_current(self._chosen_view)
@@ -185,6 +195,7 @@ class StudyScreen(ViewScreen, inherit_bindings=False):
         before = self.study.change(changes)
         self.settings, self._has_moved = self.study.settings(), True
         self._session.update(before)
+        self._close_remarks()
         return before
 
     def edit(self, keys: Sequence[str]) -> None:
@@ -248,7 +259,11 @@ class StudyScreen(ViewScreen, inherit_bindings=False):
     @keys.on(keys.WARNINGS, "warnings")
     def show_remarks(self) -> None:
         """List the warnings, and what was left out and why."""
-        self.open(Reader("Warnings", study_chrome.remarks(self.state.snapshot, self._failure)))
+        self._close_remarks()
+        self.open(_Remarks("Warnings", study_chrome.remarks(self.state.snapshot, self._failure)))
+
+    def _close_remarks(self) -> None:
+        self._opened = [view for view in self._opened if not isinstance(view, _Remarks)]
 
     @keys.on(keys.INPUTS, "add files")
     def add_inputs(self) -> None:

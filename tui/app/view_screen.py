@@ -81,7 +81,7 @@ class ViewScreen(Screen[None], inherit_bindings=False):
     def draw_footer(self, width: int, height: int) -> RenderableType:
         """As many keys as fit, the view's own first; help and the way out always."""
         actions = self.actions()
-        last = [a for a in actions if a.key in (keys.HELP, keys.BACK if self.can_go_back else keys.QUIT)]
+        last = [a for a in actions if a.key in (keys.HELP, keys.BACK if self.is_nested else keys.QUIT)]
         room, shown = width - sum(len(a.key.label + a.name) + 3 for a in last), []
         for action in sorted(actions, key=lambda a: a.key in (keys.UP_DOWN, keys.LEFT_RIGHT) and width < 110):
             needed = len(action.key.label + action.name) + 3
@@ -172,6 +172,11 @@ class ViewScreen(Screen[None], inherit_bindings=False):
 
     def every(self, interval_s: float, tick: Callable[[], object]) -> Callable[[], None]:
         return self.set_interval(interval_s, partial(self.attempt, tick)).stop
+
+    @property
+    def is_nested(self) -> bool:
+        """Whether the footer offers going back, as against quitting."""
+        return self.can_go_back
 
     @property
     def can_go_back(self) -> bool:

@@ -59,6 +59,8 @@ def _run(study: Study, *, publish: bool = True) -> Snapshot[Any]:
 def _print_report(study: Study, snapshot: Snapshot[Any]) -> None:
     layout = load_layout(study.kind.name)
     terminal.out(f"{study.folder.name} ({study.kind.name}): {layout.headline(snapshot)}")
+    if study.title:
+        terminal.out(study.title)
     for part in layout.report(snapshot, terminal.width()):
         terminal.out("")
         terminal.show(part)

@@ -57,7 +57,7 @@ class Axis:
         return self.start + fractions * (self.end - self.start)
 
     def ticks(self, most: int) -> list[tuple[float, str]]:
-        most, (low, high) = max(most, 2), sorted((self.start, self.end))
+        most, (low, high) = max(most, 2 if self.named_ticks else 3), sorted((self.start, self.end))
         if self.named_ticks:
             inside = [tick for tick in self.named_ticks if low <= tick[0] <= high]
             return inside[:: max(1, -(-len(inside) // most))]

@@ -31,11 +31,7 @@ class FocalSphere(Canvas):
             self.glyphs[:] = np.where(signs > 0, push, np.where(signs < 0, pull, ""))
             return self
         signs = self._signs(tensor, 2)
-        colours = np.where(signs > 0, _PUSH, np.where(signs < 0, _PULL, ""))
-        upper, lower = colours[::2], colours[1::2]
-        self.glyphs[:] = np.where(upper != "", "▀", np.where(lower != "", "▄", ""))
-        self.styles[:] = np.where(upper != "", upper, lower)
-        self.backgrounds[:] = np.where(upper != "", lower, "")
+        self.halves(np.where(signs > 0, _PUSH, np.where(signs < 0, _PULL, "")))
         return self
 
     def rim(self) -> "FocalSphere":

@@ -111,8 +111,6 @@ def trace(samples: ArrayLike, width: int, height: int = 1, style: str = "") -> P
     """A waveform with no axes, scaled to its own peak: for a row of a table."""
     values, canvas = np.asarray(samples, dtype=np.float64), Canvas(width, height)
     peak = np.abs(values[np.isfinite(values)]).max(initial=0) or 1.0
-    rest = 0.5 + 0.3 / (
-        4 * height - 1
-    )  # Off the boundary between two rows of dots, or silence would flicker.
-    canvas.line(np.linspace(0, 1, values.size), rest - values / (2 * peak), style)
+    down = (canvas.level_at(0.5) - values / (2 * peak)).clip(0, 1)
+    canvas.line(np.linspace(0, 1, values.size), down, style)
     return canvas.picture()

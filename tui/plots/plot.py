@@ -84,11 +84,7 @@ class Plot:
         if not in_colour:
             canvas.glyphs[:], canvas.styles[:] = scale.shades(values)
             return
-        upper, lower = scale.colours(values[::2]), scale.colours(values[1::2])
-        has_upper, has_lower = upper != "", lower != ""
-        canvas.glyphs[:] = np.where(has_upper, "▀", np.where(has_lower, "▄", ""))
-        canvas.styles[:] = np.where(has_upper, upper, lower)
-        canvas.backgrounds[:] = np.where(has_upper, lower, "")
+        canvas.halves(scale.colours(values))
 
     def image(self, x: Floats, y: Floats, values: Floats, scale: ColourScale) -> None:
         """Colour each place by the nearest node of `values[y, x]`; both axes of nodes rise."""

@@ -50,13 +50,15 @@ class GreensView(StudyView[RegionalSettings]):
         for name, responses in _SOURCES.items():
             boxes = [Canvas(box, rows) for _ in responses]
             for canvas, response in zip(boxes, responses, strict=True):
-                canvas.line(time.fraction(table.times_s), 0.5 - ten[response] / (2 * peak), ACCENT)
+                canvas.line(
+                    time.fraction(table.times_s), canvas.level_at(0.5) * (1 - ten[response] / peak), ACCENT
+                )
             lines.append(
                 beside(("\n" * (rows // 2) + name, _LABEL_WIDTH), *((one, box) for one in boxes), gap=1)
             )
         lines.append(beside((Text("time (s)", FAINT), _LABEL_WIDTH), *[(ruler(time, box), box)] * 3, gap=1))
-        station = network[site]
-        path = f"  {station.distance_m / 1e3:.4g} km   source {point + 1}, {points.depth_m[point] / 1e3:g} km deep"
+        station, depth_km = network[site], points.depth_m[point] / 1e3
+        path = f"  {station.distance_m / 1e3:.4g} km   source {point + 1} at {depth_km:g} km"
         scale = (
             f"{band}, peak {peak:.2g} m"
             if self._filtered

@@ -11,6 +11,7 @@ from rich.text import Text
 from asperity.engine.earth.geodesy import Origin
 from asperity.engine.source.points import SourcePoints
 from asperity.formats.dates import format_time
+from asperity.tui.crust.page import MODEL_PAGE
 from asperity.tui.records.pages import record_pages
 from asperity.tui.regional.greens_view import GreensView
 from asperity.tui.regional.slip_pages import with_slip
@@ -68,7 +69,7 @@ def _headline(snapshot: Snapshot[Any]) -> str:
 
 
 def _report(snapshot: Snapshot[Any], width: int) -> Iterator[RenderableType]:
-    yield _solution_view().of(snapshot).draw(min(width, 76), 28)
+    yield _solution_view().of(snapshot).draw(min(width, 76), 40)
     if (count := len(snapshot.result(inversion).solution.subevents)) > 1:
         yield _subevents_view().of(snapshot).draw(width, count + 15)
     yield GradeView().of(snapshot).draw(width, 16)
@@ -79,6 +80,7 @@ def _report(snapshot: Snapshot[Any], width: int) -> Iterator[RenderableType]:
 _POINT_SOURCES = Layout(
     pages=(
         *record_pages(records, advice, plan, waveforms, settings=("band", "window")),
+        MODEL_PAGE,
         Page("Sources", (sources,), (partial(TrialSourcesView, sources, _trial_layout),), ("sources",)),
         Page("Green's", (greens,), (GreensView,), ("greens",)),
         Page(

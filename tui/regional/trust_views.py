@@ -35,8 +35,8 @@ def grade_text(quality: Quality) -> Text:
 
 
 class GradeView(StudyView[RegionalSettings]):
-    """The grade is that of the weakest criterion. The jackknife leaves out each station in turn; the bootstrap
-    draws stations at random. Neither sees an error that all stations share, such as a wrong crustal model.
+    """The grade is that of the weakest criterion. The jackknife leaves out each station in turn; the
+    bootstrap draws stations at random. Neither sees an error that all stations share, such as a wrong model.
     """
 
     title, needs = "Grade", (inversion, trust)
@@ -141,8 +141,8 @@ class JackknifeView(StudyView[RegionalSettings]):
 
 
 class PolarityView(StudyView[RegionalSettings]):
-    """P first motions on the first subevent's beachball: + is up, a push, and belongs in the filled part; - is
-    down. Rays leave the hypocentre as the crustal model has it; an up-going ray is drawn at its opposite.
+    """P first motions on the first subevent's beachball: + is up, a push, and belongs in the filled part;
+    - is down. Rays leave the hypocentre as the model has it; an up-going ray is drawn at its opposite.
     """
 
     title, needs = "Polarities", (first_motions, inversion)

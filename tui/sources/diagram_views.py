@@ -120,7 +120,7 @@ class OneSourceView(SteeringView):
 
 
 class CorrelationTable(SteeringView):
-    """Each trial source at its best time, with its mechanism. The row under the cursor follows the time keys."""
+    """Each trial source at its best time, with its mechanism. The cursor's row follows the time keys."""
 
     title = "Table"
 

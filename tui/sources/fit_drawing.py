@@ -74,10 +74,11 @@ def draw_pair(canvas: Canvas, fit: WaveformFit, index: int, time: Axis, scale: f
     windows = fit.windows
     across = time.fraction(windows.start_s[index] + windows.dt_s * np.arange(windows.samples.shape[1]))
     length = int(windows.lengths[index]) if windows.weights[index] else 0
-    traces = [(windows.samples[index], RECORD, 0.27), (fit.synthetics[index], SYNTHETIC, 0.73)]
+    traces = [(windows.samples[index], RECORD, 0.27), (fit.synthetics[index], SYNTHETIC, 0.8)]
     for samples, style, own_level in traces[:: -1 if overlay == "record on top" else 1]:
-        down = own_level - 0.27 * samples / scale if overlay == "apart" else 0.5 - 0.5 * samples / scale
-        canvas.line(across[max(length - 1, 0) :], down[max(length - 1, 0) :].clip(0, 1), f"{FAINT} {style}")
+        level, reach = (own_level, 0.25) if overlay == "apart" else (0.5, 0.5)
+        down = (canvas.level_at(level) - reach * samples / scale).clip(0, 1)
+        canvas.line(across[max(length - 1, 0) :], down[max(length - 1, 0) :], f"{FAINT} {style}")
         canvas.line(across[:length], down[:length], style)
 
 

@@ -32,8 +32,8 @@ _NUDGE = 1.15
 
 
 class FitView(StudyView[Any]):
-    """Each record with its synthetic. Beside a station stand its distance, its variance reduction (VR) and the
-    amplitude that fills its boxes; in each box, that channel's VR. Faint traces are not fitted.
+    """Each record with its synthetic. Beside a station stand its distance, its variance reduction (VR) and
+    the amplitude that fills its boxes; in each box, that channel's VR. Faint traces are not fitted.
 
     Drop a station or a channel, or nudge the band, and the answer at the top follows.
     """

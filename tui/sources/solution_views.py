@@ -35,8 +35,8 @@ class PointSourceView(StudyView[Any]):
 
 
 class SolutionView(PointSourceView):
-    """The moment tensor, summed over the subevents. The beachball is the lower hemisphere of the whole tensor,
-    filled where P pushes. Planes are strike/dip/rake, axes azimuth/plunge; x is north, y east and z down.
+    """The moment tensor, summed over the subevents. The beachball is the lower hemisphere of the whole
+    tensor, filled where P pushes. Planes are strike/dip/rake, axes azimuth/plunge; x is north, z down.
 
     The bars show the best variance reduction (VR) of one source at each trial depth.
     """

@@ -105,9 +105,9 @@ def _guarded_against_shallow(
     deeper = deconvolve(search, solution.points, replace(strategy, picks=[cell]))
     context.warn(
         f"Depth is poorly resolved: {solution.depth_m / 1e3:g} km fits best (variance reduction "
-        f"{solution.fit.variance_reduction:.3f}), but not significantly better than {deeper.depth_m / 1e3:g} km "
-        f"({deeper.fit.variance_reduction:.3f}), which is nearer the hypocentre and is taken. "
-        "Set sources.depths_km to get the plain maximum."
+        f"{solution.fit.variance_reduction:.3f}), but not significantly better than "
+        f"{deeper.depth_m / 1e3:g} km ({deeper.fit.variance_reduction:.3f}), which is nearer the hypocentre "
+        "and is taken. Set sources.depths_km to get the plain maximum."
     )
     return replace(deeper, subevents=(replace(deeper.subevents[0], picked=False),))
 

@@ -36,7 +36,7 @@ class Strategy:
     """Each pass after the first puts every subevent back in turn and searches for it again. From the
     third on, it is first rescaled, and moves only to a cell that promises a better fit."""
     refit: bool = False
-    """End by fitting all tensors together, and moving subevents while that lowers the misfit."""
+    """After each new subevent, fit all tensors together and move them while that lowers the misfit."""
     time_function: MomentRateShape = field(default_factory=TimeFunction)
     time_offset_s: float = 0.0
     """The centroid time of a source with no shift."""
@@ -161,34 +161,40 @@ def deconvolve(
 ) -> PointSolution:
     work, count = _Deconvolution(search, strategy), strategy.count
     passes, refit = (strategy.passes, strategy.refit) if count > 1 else (1, False)
-    steps = count * (passes + refit)
-    maps, history, found = [], [], list[_Found]()
+    steps = count * passes
+    maps, history, found, nested = [], [], list[_Found](), list[list[_Found]]()
     for index in range(count):
-        diagram, subevent = work.scan(index, work.residual(found), portion(progress, index, steps))
+        part = portion(progress, index, steps)
+        diagram, subevent = work.scan(index, work.residual(found), portion(part, 0, 1 + refit))
         maps.append(diagram)
         found.append(subevent)
+        if refit and index:
+            found = work.refitted(found, portion(part, 1, 2))
+        nested.append(list(found))
         history.append(work.step(index, found))
     for step in range(count, count * passes):
         index = step % count
         found[index] = work.searched_again(index, found, step >= 2 * count, portion(progress, step, steps))
         history.append(work.step(index, found))
-    if refit:
-        found = work.refitted(found, portion(progress, passes, passes + 1))
+    if refit and passes > 1:
+        found = work.fitted_together(found)
+    # Re-fitted subevents share their work, so each is judged against the best fit that had one fewer.
+    nested = [*nested[:-1], found] if refit else [found[: index + 1] for index in range(count)]
     times_s = search.shifts * search.windows.dt_s + strategy.time_offset_s
     fit = WaveformFit(search.windows, search.windows.samples - work.residual(found))
-    subevents = _described(work, found, points, times_s)
+    subevents = _described(work, nested, points, times_s)
     return PointSolution(subevents, fit, points, times_s, tuple(maps), tuple(history))
 
 
 def _described(
-    work: _Deconvolution, found: list[_Found], points: SourcePoints, times_s: Floats
+    work: _Deconvolution, nested: list[list[_Found]], points: SourcePoints, times_s: Floats
 ) -> tuple[Subevent, ...]:
     search, total = work.search, work.misfit([])
-    reductions = [1 - work.misfit(found[:count]) / total for count in range(len(found) + 1)]
+    reductions = [0.0, *(1 - work.misfit(found) / total for found in nested)]
     unknowns, cells = len(search.source_type.basis), search.shape[0] * search.shape[1]
     subevents = []
-    for index, one in enumerate(found):
-        samples = independent_samples(search.windows, work.residual(found[: index + 1]))
+    for index, one in enumerate(nested[-1]):
+        samples = independent_samples(search.windows, work.residual(nested[index]))
         doubt = (
             doubt_about(reductions[index], reductions[index + 1], unknowns, cells, samples) if index else ""
         )

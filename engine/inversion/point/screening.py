@@ -45,7 +45,7 @@ def noisy_channels(windows: Windows, noise_rms: Floats) -> dict[int, str]:
 def _even_handed_fit(
     provider: GreensProvider, windows: Windows, points: Indices, shifts: Indices
 ) -> tuple[WaveformFit, Floats]:
-    """A fit that no channel can dominate, and the amplitude that its moment typically gives at each station."""
+    """A fit that no channel can dominate, and the amplitude that its moment gives on average."""
     nearby = SampledGreens(ShiftedResponses.of(provider, windows, points, shifts).samples, -int(shifts[-1]))
     source_type, observed = SourceType(), rms(windows, windows.samples)
     basis_rms = rms(

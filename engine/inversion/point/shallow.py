@@ -15,7 +15,7 @@ _PLAUSIBLE_SHARE = 2 / 3  # Of the hypocentre's depth.
 
 
 def deeper_equal(solution: PointSolution, hypocentre_m: float, least_dc_percent: float = 0.0) -> Cell | None:
-    """For one source far above the hypocentre: a cell nearer to it that the records cannot tell from the best.
+    """For one source far above the hypocentre: a nearer cell that the records cannot tell from the best.
 
     The trial sources must lie in one column, from the top down. A likelihood-ratio test decides.
     """
