@@ -18,6 +18,7 @@ from asperity.engine.signal.response import Response
 from asperity.engine.signal.tapers import rise, tapered
 from asperity.engine.signal.trace import Trace, fading
 
+_MICROSEISM_S = 15.0  # About two of its periods.
 _FEWEST_QUIET_SAMPLES = 8
 _MOST_HIGH_BOOST = 100.0
 
@@ -53,10 +54,14 @@ def _inverse(response: Response, frequencies_hz: Floats, lowest_hz: float) -> Sp
     return np.asarray(inverse)
 
 
-def _at_rest(record: Record, quiet_count: int, fade_count: int) -> Floats:
+def _at_rest(record: Record, quiet_count: int, fade_count: int, is_velocity: bool) -> Floats:
     """The samples about their level before the event, leaving and returning to zero smoothly."""
     samples = record.samples
-    if quiet_count < _FEWEST_QUIET_SAMPLES:
+    if is_velocity and quiet_count * record.dt_s < _MICROSEISM_S < record.duration_s / 4:
+        # A few seconds before the P wave hold part of a microseism, not the level; the whole record does.
+        level = np.average(samples, weights=np.hanning(len(samples)))
+        centred = tapered(samples - level, min(quiet_count, len(samples) // 20) if quiet_count > 0 else 0, 0)
+    elif quiet_count < _FEWEST_QUIET_SAMPLES:
         centred = tapered(samples - np.median(samples), min(fade_count, len(samples) // 100), 0)
     else:
         # Weights that fade at both ends keep a part cycle of microseism out of the mean.
@@ -74,7 +79,9 @@ def ground_velocity(
     count = max(int((start_s + record.duration_s) / dt_s + 1e-6 - first) + 1, 1)
     quiet_count = min(int((quiet_until_s - start_s) / record.dt_s), len(record.samples))
     velocity_m_s = resample(
-        _at_rest(record, quiet_count, int(32 * dt_s / record.dt_s)),
+        _at_rest(
+            record, quiet_count, int(32 * dt_s / record.dt_s), response.senses == 1 and not response.corner_hz
+        ),
         start_s,
         record.dt_s,
         Grid(first * dt_s, dt_s, count),

@@ -59,7 +59,8 @@ def correlation_figure(solution: PointSolution, index: int, least_dc_percent: fl
     )
     colours = f"{figure.name}_correlation.cpt"
     figure.tables[colours] = (
-        f"0 white {0.6 * top:g} 198/219/239\n{0.6 * top:g} 198/219/239 {top:g} 49/120/189\nF 49/120/189\nN gray80\n"
+        f"0 white {0.6 * top:g} 198/219/239\n{0.6 * top:g} 198/219/239 {top:g} 49/120/189\n"
+        "F 49/120/189\nN gray80\n"
     )
     move_to(figure, 0, _LOWER_CM + 0.5)
     figure.gmt(f"grdimage {grid} {axes(x_range, y_range[::-1], _WIDTH_CM, height_cm)} -C{colours} -nn -E200")

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from asperity.engine.errors import InputError
+from asperity.formats.isola.controls import control_kind, read_station_offsets
 from asperity.formats.stations import inventory, lists, pole_zero
 from asperity.formats.stations.metadata import Entry, Metadata
 from asperity.formats.text import decode, read_bytes
@@ -13,6 +14,7 @@ _OWN_READERS = {
     "ISOLA pole-zero": pole_zero.read_isola_pole_zero,
     "station table": lists.read_station_table,
     "ISOLA station list": lists.read_stn,
+    "ISOLA station offsets": read_station_offsets,
 }
 
 
@@ -22,6 +24,8 @@ def station_format(path: Path) -> str | None:
         return found
     if "\x00" in head:
         return None
+    if control_kind(path) == "station":
+        return "ISOLA station offsets"
     if pole_zero.is_sac_pole_zero(head):
         return "SAC pole-zero"
     if pole_zero.is_isola_pole_zero(head):

@@ -16,6 +16,7 @@ from asperity.engine import limits
 from asperity.engine.errors import InputError, blaming
 from asperity.engine.signal.joining import join, same_rate
 from asperity.engine.signal.record import Record
+from asperity.formats.isola.records import is_four_column, read_four_column
 from asperity.formats.text import read_bytes
 from asperity.formats.waveforms import obspy_formats
 from asperity.formats.waveforms.packed import is_gzipped, unpacked
@@ -37,7 +38,10 @@ class Reader:
 def _further_readers() -> tuple[Reader, ...]:
     from asperity.formats.accelerograms import readers as accelerograms
 
-    own = (Reader("strong-motion", accelerograms.is_agency_file, accelerograms.read_waveforms),)
+    own = (
+        Reader("ISOLA four-column", is_four_column, read_four_column),
+        Reader("strong-motion", accelerograms.is_agency_file, accelerograms.read_waveforms),
+    )
     return (*own, *(entry.load() for entry in entry_points(group="asperity.readers")))
 
 

@@ -19,6 +19,7 @@ from asperity.engine.signal.response import Response
 from asperity.engine.signal.trace import Trace
 from asperity.engine.signal.units import COUNTS, UNITS
 from asperity.engine.threads import map_threads
+from asperity.formats.isola.records import ColumnOrder, in_order
 from asperity.formats.waveforms.readers import join_channels, read_pieces
 from asperity.workflow.records.codes import unmatched
 from asperity.workflow.records.event import event
@@ -111,9 +112,16 @@ def _trace_faults(record: Record, response: Response, unit: str, time: datetime)
 
 class _Preparation:
     def __init__(
-        self, origin: Origin, network: Network, units: str | None, reach: Reach, shifts: Sequence[Shift]
+        self,
+        origin: Origin,
+        network: Network,
+        units: str | None,
+        reach: Reach,
+        shifts: Sequence[Shift],
+        columns: ColumnOrder,
     ) -> None:
         self._origin, self._network, self._units, self._shifts = origin, network, units, shifts
+        self._columns = columns
         self._extents = {code: reach(station, network) for code, station in network.stations.items()}
         self.excluded: list[Exclusion] = []
         self.remarks: dict[str, list[str]] = defaultdict(list)
@@ -125,7 +133,8 @@ class _Preparation:
         return self._origin.time - timedelta(seconds=before_s), self._origin.time + timedelta(seconds=after_s)
 
     def read(self, file: Path) -> None:
-        for piece in read_pieces(file, between=self._times(list(self._extents.values()))):
+        for as_read in read_pieces(file, between=self._times(list(self._extents.values()))):
+            piece = in_order(as_read, self._columns)
             late = timedelta(seconds=shift_of(self._shifts, piece.id))
             self.pieces[piece.id].append(replace(piece, start=piece.start + late))
 
@@ -190,10 +199,11 @@ def correct_records(
     reach: Reach,
     progress: Progress = unwatched,
     shifts: Sequence[Shift] = (),
+    columns: ColumnOrder = "NEZ",
 ) -> Records:
     instruments = {i.id: i for station in network.stations.values() for i in station.instruments}
     files = list(dict.fromkeys(file for instrument in instruments.values() for file in instrument.files))
-    work = _Preparation(origin, network, units, reach, shifts)
+    work = _Preparation(origin, network, units, reach, shifts, columns)
     for done, file in enumerate(files):
         progress(0.3 * done / len(files))
         work.read(file)
@@ -239,7 +249,7 @@ def records_stage(reach: Reach) -> Stage[Records]:
 
     @stage(
         "Removing responses",
-        settings=("inputs.records", "records.units", "records.shifts"),
+        settings=("inputs.records", "records.units", "records.shifts", "records.isola_columns"),
         needs=(event, stations),
     )
     def records(context: Context[RecordStudySettings]) -> Records:
@@ -248,7 +258,9 @@ def records_stage(reach: Reach) -> Stage[Records]:
             context.result(stations),
             context.settings.records,
         )
-        result = correct_records(origin, network, given.units, reach, context.progress, given.shifts)
+        result = correct_records(
+            origin, network, given.units, reach, context.progress, given.shifts, given.isola_columns
+        )
         context.remarks.warnings.extend(
             unmatched("shifts", [shift.code for shift in given.shifts], result.traces)
         )

@@ -9,18 +9,20 @@ from asperity.workflow.records.event import event
 from asperity.workflow.records.stations import stations
 from asperity.workflow.regional import results
 from asperity.workflow.regional.advice import advice, records
+from asperity.workflow.regional.exports import EXPORTERS
 from asperity.workflow.regional.greens import greens
 from asperity.workflow.regional.inversion import inversion, trust
+from asperity.workflow.regional.isola_run import adopt_run, recognise_control
 from asperity.workflow.regional.plan import plan
 from asperity.workflow.regional.polarities import first_motions
 from asperity.workflow.regional.settings import RegionalSettings
-from asperity.workflow.regional.slip import SLIP_STAGES
+from asperity.workflow.regional.slip import SLIP_STAGES, with_slip_exporters
 from asperity.workflow.regional.sources import sources
 from asperity.workflow.regional.waveforms import waveforms
 
 
 def _recognise(path: Path) -> Recognised | None:
-    return recognise_crust(path) or intake.recognise(path)
+    return recognise_control(path) or recognise_crust(path) or intake.recognise(path)
 
 
 KIND = Kind(
@@ -35,5 +37,6 @@ KIND = Kind(
     missing=intake.missing,
     summarise=results.summarise,
     write_results=results.write_results,
-    exporters={},
+    exporters=with_slip_exporters(EXPORTERS),
+    adopt=adopt_run,
 )

@@ -1,0 +1,1 @@
+"""ISOLA's run folder: its records, control files and outputs."""
