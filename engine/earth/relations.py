@@ -13,10 +13,6 @@ _NAFE_DRAKE = (0, 1.6612, -0.4721, 0.0671, -0.0043, 0.000106)
 _NAFE_DRAKE_RANGE_KM_S = (1.5, 8.5)
 
 
-def vs_from_vp_m_s(vp_m_s: ArrayLike, vp_over_vs: float = POISSON_VP_OVER_VS) -> Floats:
-    return np.asarray(vp_m_s, dtype=np.float64) / vp_over_vs
-
-
 def density_from_vp_kg_m3(vp_m_s: ArrayLike) -> Floats:
     """The Nafe-Drake curve as fitted by Brocher (2005, BSSA 95), held level outside 1.5 to 8.5 km/s."""
     vp_km_s = np.clip(np.asarray(vp_m_s, dtype=np.float64) / 1e3, *_NAFE_DRAKE_RANGE_KM_S)

@@ -18,7 +18,7 @@ from asperity.engine.threads import map_threads
 
 SHALLOWEST_M = 100.0
 FREQUENCIES = limits.Limit("frequencies", 50_000)
-LAYER_STEPS = limits.Limit("layer steps (frequencies x wavenumbers x layers)", 2_000_000_000_000)
+LAYER_STEPS = limits.Limit("layer steps (frequencies x wavenumbers x layers)", 50_000_000_000)
 
 _NEAREST_M = 1e-3  # Stands in for the epicentre, where near-field terms are 0 / 0.
 _STEPS_PER_TASK = 2e6
