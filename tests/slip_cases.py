@@ -72,11 +72,14 @@ def laplacian(problem):
     """Written out neighbour by neighbour, independently of the engine's."""
     shape = (problem.shape[0], *problem.fault.shape, problem.shape[2])
     numbers = np.arange(problem.unknown_count).reshape(shape)
-    axes = (0, 1, 2) if problem.smooth_in_time else (1, 2)
+    axes = (0, 1, 2) if problem.smooth_in_time and shape[0] > 1 else (1, 2)
     rows = sparse.lil_array(sparse.eye_array(numbers.size) * 2.0 * len(axes))
     for axis in axes:
         one, other = np.delete(numbers, 0, axis).ravel(), np.delete(numbers, -1, axis).ravel()
         rows[one, other] = rows[other, one] = -1
+    if problem.free_top_edge:
+        top = numbers[:, 0].ravel()
+        rows[top, top] = 2 * len(axes) - 1
     return rows.toarray()
 
 

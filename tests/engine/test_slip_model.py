@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from asperity.engine.errors import InputError
 from asperity.engine.inversion.slip.asperities import find_asperities
 from asperity.engine.inversion.slip.model import SlipModel, TimeWindows
-from asperity.engine.source.fault import Fault, rupture_size_m
+from asperity.engine.source.fault import Fault, planes_like, rupture_size_m
 from asperity.engine.source.tensor import MomentTensor, NodalPlane
 
 FAULT = Fault(NodalPlane(90, 30, 170), 20e3, 10e3, 20, 10, 5e3, 4e3, 10e3)
@@ -41,6 +41,31 @@ def test_a_fault_must_be_underground_and_hold_its_hypocentre():
         FAULT.check_buried(9e3, centres_only=True)
     with pytest.raises(InputError, match=r"hypocentre_along_km"):
         replace(FAULT, hypocentre_along_m=21e3)
+
+
+@pytest.mark.parametrize(
+    ("angles", "expected"),
+    [
+        ((None, None, None), [(90, 30, 90), (270, 60, 90)]),
+        ((260, None, None), [(260, 60, 90)]),
+        ((None, 35, 80), [(90, 35, 80)]),
+        ((-90, 50, None), [(270, 50, 90)]),
+    ],
+)
+def test_angles_left_out_come_from_the_nearer_nodal_plane(angles, expected):
+    planes = planes_like(MomentTensor.from_plane(NodalPlane(90, 30, 90)), *angles)
+    assert np.array([list(vars(plane).values()) for plane in planes]) == pytest.approx(
+        np.array(expected), abs=11
+    )
+    assert all(
+        plane.strike_deg == pytest.approx(strike)
+        for plane, (strike, *_) in zip(planes, expected, strict=True)
+    )
+
+
+def test_a_steep_plane_named_from_its_other_side_keeps_its_sense_of_slip():
+    (plane,) = planes_like(MomentTensor.from_plane(NodalPlane(140, 88, 170)), 320, None, None)
+    assert (plane.dip_deg, plane.rake_deg) == (90, pytest.approx(-170, abs=1))
 
 
 @pytest.mark.parametrize("mw", [5.5, 6.5, 7.5])

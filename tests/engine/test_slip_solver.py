@@ -37,6 +37,7 @@ def case():
     half_duration_s=st.sampled_from([0.0, 0.4]),
     smooth_in_time=st.booleans(),
     whole_samples=st.booleans(),
+    free_top_edge=st.booleans(),
     smoothing=st.sampled_from([0.0, 1e-5, 0.003, 0.5, 300.0]),
 )
 def test_the_objective_is_that_of_scipys_nnls(smoothing, **shape):
@@ -52,7 +53,7 @@ def test_the_objective_is_that_of_scipys_nnls(smoothing, **shape):
 
 @pytest.mark.parametrize("smoothing", [0.01, 3.0])
 def test_a_problem_too_large_for_active_sets_reaches_it_too(smoothing):
-    problem, _ = synthetic_problem(14, 10, 8, channels=6, dt_s=0.25, smooth_in_time=True)
+    problem, _ = synthetic_problem(14, 10, 8, channels=6, dt_s=0.25, smooth_in_time=True, free_top_edge=True)
     matrix, records = explicit_system(problem, TRUE_SPEED_M_S, smoothing)
     solution = invert_slip(problem, TRUE_SPEED_M_S, smoothing)
     free = matrix[:, solution.model.moments_nm.ravel() > 0]
@@ -133,7 +134,7 @@ def test_abic_may_not_smooth_the_signal_away():
     solution = invert_slip(synthetic_problem(noise=6.0)[0], TRUE_SPEED_M_S)
     weak = next(trial for trial in solution.curve.trials if trial.smoothing == 0.01)
     assert solution.curve.is_held_back
-    assert 0.9 * (1 - weak.misfit) <= solution.fit.variance_reduction < 1 - weak.misfit
+    assert 0.95 * (1 - weak.misfit) <= solution.fit.variance_reduction < 1 - weak.misfit
 
 
 def test_noise_in_a_flat_band_has_twice_bandwidth_times_duration_independent_samples(case):

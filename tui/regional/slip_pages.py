@@ -20,7 +20,14 @@ from asperity.tui.views.pages import Layout, Page
 from asperity.tui.views.view import StudyView
 from asperity.workflow.regional.greens import greens
 from asperity.workflow.regional.inversion import inversion, trust
-from asperity.workflow.regional.slip import SLIP, fault_greens, plane_choice, slip_setup, wants_slip
+from asperity.workflow.regional.slip import (
+    SLIP,
+    fault_greens,
+    plane_choice,
+    slip_gain,
+    slip_setup,
+    wants_slip,
+)
 from asperity.workflow.slip.setup import FAULT_KEYS
 from asperity.workflow.snapshot import Snapshot
 
@@ -76,7 +83,11 @@ def with_slip(layout: Layout, point_views: Sequence[slip.ViewMaker]) -> Layout:
         Page("Fault", (fault_greens, plane_choice), (PlanesView, fault_view), FAULT_KEYS, wants_slip),
         slip.invert_page(SLIP),
         slip.checks_page(SLIP),
-        replace(results, settings=("inversion.method", *results.setting_keys, "band", "weights")),
+        replace(
+            results,
+            stages=(SLIP.solution, slip_gain),
+            settings=("inversion.method", *results.setting_keys, "band", "weights"),
+        ),
     ]
 
     def headline(snapshot: Snapshot[Any]) -> str:

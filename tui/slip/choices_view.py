@@ -75,7 +75,7 @@ class _CurveView(SolutionView):
 class SmoothingView(_CurveView):
     """ABIC against smoothing. The least ABIC is the smoothing that the records support.
 
-    It is not followed where it would cost over a tenth of the variance reduction.
+    It is not followed where it would cost over 5 % of the variance reduction.
     """
 
     title, setting = "Smoothing", "slip.smoothing"

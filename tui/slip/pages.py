@@ -28,8 +28,7 @@ def invert_page(stages: SlipStages) -> Page:
 
 def checks_page(stages: SlipStages) -> Page:
     """A kind with checks of its own can `dataclasses.replace` the views, with a subclass of `ChecksView`."""
-    checks = (stages.repeats, stages.checkerboard, stages.published)
-    return Page("Checks", checks, (partial(ChecksView, stages),), visible=stages.setup.applies)
+    return Page("Checks", stages.checks, (partial(ChecksView, stages),), visible=stages.setup.applies)
 
 
 def results_page(stages: SlipStages, further_views: Sequence[ViewMaker]) -> Page:

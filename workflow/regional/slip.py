@@ -170,7 +170,22 @@ def slip_setup(context: Context[RegionalSettings]) -> SlipSetup:
 
 
 SLIP = slip_stages(slip_setup)
-SLIP_STAGES = (fault_greens, plane_choice, slip_setup, *SLIP.all)
+
+
+@stage("Comparing with the point source", needs=(inversion, SLIP.solution), applies=wants_slip)
+def slip_gain(context: Context[RegionalSettings]) -> float:
+    """In variance reduction."""
+    point, finite = context.result(inversion).solution.fit, context.result(SLIP.solution).fit
+    if (gain := finite.variance_reduction - point.variance_reduction) <= 0:
+        context.warn(
+            f"The slip model fits no better than the point source (variance reduction "
+            f"{finite.variance_reduction:.3f} against {point.variance_reduction:.3f}), which is free in depth "
+            "and mechanism: these records do not show the fault's extent."
+        )
+    return gain
+
+
+SLIP_STAGES = (fault_greens, plane_choice, slip_setup, SLIP.scan, SLIP.solution, slip_gain, *SLIP.checks)
 
 
 def summarise_with_slip(snapshot: Snapshot[RegionalSettings], point_source: dict[str, Any]) -> dict[str, Any]:
@@ -179,6 +194,7 @@ def summarise_with_slip(snapshot: Snapshot[RegionalSettings], point_source: dict
     return summary | {
         **{key: summary["centroid"][key] for key in ("latitude", "longitude")},
         **{key: point_source[key] for key in ("origin_time", "band_hz")},
+        "gain_over_point_source": snapshot.result(slip_gain),
         "nodal_planes": [
             {
                 "plane": list(vars(trial.model.fault.plane).values()),

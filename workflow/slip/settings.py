@@ -40,6 +40,7 @@ class SlipSettings(Section):
         None, "Weight of roughness against misfit (mom3's beta0); left out, ABIC chooses", ge=0, le=1e6
     )
     smooth_in_time: bool | None = setting(None, "Smooth from pulse to pulse as well as in space")
+    free_top_edge: bool | None = setting(None, "Do not smooth the top row towards zero, as at the surface")
     velocity_scan: bool = setting(False, "Scan the front's speed even though it is given")
     scan_velocities_km_s: list[float] | None = setting(
         None, "Speeds to scan", unit="km/s", min_length=1, max_length=200

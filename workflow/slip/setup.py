@@ -29,14 +29,15 @@ FAULT_KEYS = tuple(
 SETUP_KEYS = (
     *("fault.rupture_velocity_km_s", "fault.vs_km_s", "fault.rigidity_pa"),
     *("slip.time_windows", "slip.window_spacing_s", "slip.half_duration_s", "slip.start_s"),
-    *("slip.vary_rake", "slip.smooth_in_time", "slip.velocity_scan", "slip.scan_velocities_km_s"),
+    *("slip.vary_rake", "slip.smooth_in_time", "slip.free_top_edge"),
+    *("slip.velocity_scan", "slip.scan_velocities_km_s"),
 )
 """The settings that `set_up_slip` reads."""
 
 USUAL_SPEED_SHARE = 0.75
 """Of the S velocity."""
 _SCANNED_SHARES = np.linspace(0.5, 1.0, 11)
-_CRUSTAL_VS_M_S, _CRUSTAL_DENSITY_KG_M3 = 3500.0, 2700.0
+_ORDINARY_CRUST = LayeredModel.from_rows([(0, 6.0, 3.5, 2.7, np.inf, np.inf)])
 _ELEMENT_RANGE = (60, 200)
 _WINDOW_RANGE = (3, 8)
 _RISE_TIMES_ALLOWED = 2.5
@@ -148,6 +149,28 @@ def _choose_speeds_m_s(context: Context[Any], vs_m_s: float) -> tuple[float, ...
     return tuple(1e3 * speed for speed in speeds_km_s) if wanted else ()
 
 
+def _breaks_surface(fault: Fault, structure: LayeredModel | None) -> bool:
+    """Whether the next row up would be centred above the ground or the sea floor."""
+    surface_m = 0.0 if structure is None else structure.top_m[np.argmax(structure.vs_m_s > 0)]
+    return bool(fault.top_depth_m - surface_m < fault.element_width_m * fault.plane.down_dip[2] / 2)
+
+
+def _choose_medium(
+    context: Context[Any], fault: Fault, structure: LayeredModel | None
+) -> tuple[float, Floats]:
+    """The S velocity at the hypocentre, and each element's rigidity."""
+    given, model = context.settings.fault, structure or _ORDINARY_CRUST
+    layers = model.layer_at(fault.points.depth_m)
+    at_source_m_s = model.vs_m_s[model.layer_at(fault.hypocentre_depth_m)]
+    vs_m_s = 1e3 * context.choose("fault.vs_km_s", _rounded(at_source_m_s / 1e3, 6))
+    speeds_m_s = model.vs_m_s[layers] if given.vs_km_s is None else vs_m_s
+    rigidity_pa = model.density_kg_m3[layers] * speeds_m_s**2
+    context.choose("fault.rigidity_pa", _rounded(rigidity_pa[fault.distances_m.argmin()], 3))
+    if not (vs_m_s > 0 and (given.rigidity_pa or rigidity_pa.all())):
+        raise InputError("part of the fault lies in water", "Make the fault deeper or narrower")
+    return vs_m_s, np.full(fault.element_count, given.rigidity_pa or rigidity_pa)
+
+
 def set_up_slip(
     context: Context[Any],
     provider: GreensProvider,
@@ -171,26 +194,7 @@ def set_up_slip(
     model at the source, gives the S velocity and the rigidity; without one they are those of ordinary crust.
     """
     given = context.settings.fault
-    vs_m_s = (
-        _CRUSTAL_VS_M_S
-        if structure is None
-        else structure.vs_m_s[structure.layer_at(fault.hypocentre_depth_m)]
-    )
-    vs_m_s = 1e3 * context.choose("fault.vs_km_s", _rounded(vs_m_s / 1e3, 6))
-    if structure is None or given.vs_km_s is not None:
-        density = _CRUSTAL_DENSITY_KG_M3
-        densities = (
-            density
-            if structure is None
-            else structure.density_kg_m3[structure.layer_at(fault.points.depth_m)]
-        )
-        rigidity_pa = np.full(fault.element_count, densities * vs_m_s**2)
-    else:
-        rigidity_pa = structure.rigidity_pa(fault.points.depth_m)
-    context.choose("fault.rigidity_pa", _rounded(rigidity_pa[fault.distances_m.argmin()], 3))
-    if not (vs_m_s > 0 and (given.rigidity_pa or rigidity_pa.all())):
-        raise InputError("part of the fault lies in water", "Make the fault deeper or narrower")
-
+    vs_m_s, rigidity_pa = _choose_medium(context, fault, structure)
     scanned_m_s = _choose_speeds_m_s(context, vs_m_s)
     given_m_s = [1e3 * given.rupture_velocity_km_s] if given.rupture_velocity_km_s else []
     # Beyond the usual rise time, the windows absorb a front that runs unevenly.
@@ -205,9 +209,13 @@ def set_up_slip(
             context, max(slipping_s, least_slipping_s), band_hz[1], windows.dt_s, impulses, start_s
         ),
         velocities_m_s=[*scanned_m_s, *given_m_s],
-        rigidity_pa=given.rigidity_pa or rigidity_pa,
+        rigidity_pa=rigidity_pa,
         vary_rake=context.settings.slip.vary_rake,
         smooth_in_time=context.choose("slip.smooth_in_time", smooth_in_time),
+        # mom3, whose conventions whole samples are for, holds all four edges.
+        free_top_edge=context.choose(
+            "slip.free_top_edge", _breaks_surface(fault, structure) and not whole_samples
+        ),
         whole_samples=whole_samples,
         travel_delays_s=travel_delays_s,
         progress=context.progress,

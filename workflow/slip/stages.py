@@ -48,9 +48,13 @@ class SlipStages:
     published: Stage[Comparison]
 
     @property
+    def checks(self) -> tuple[Stage[Any], ...]:
+        return self.repeats, self.checkerboard, self.published
+
+    @property
     def all(self) -> tuple[Stage[Any], ...]:
         """For `Kind.stages`, after the setup."""
-        return self.scan, self.solution, self.repeats, self.checkerboard, self.published
+        return self.scan, self.solution, *self.checks
 
     def comparisons(self, snapshot: Snapshot[Any]) -> list[Comparison]:
         """Every check that is current."""
@@ -74,16 +78,20 @@ def _judge_scan(context: Context[SlipStudy], scan: VelocityScan) -> None:
         )
 
 
-def _slip_reaches_edge(model: SlipModel) -> bool:
+def _slip_reaches_edge(model: SlipModel, free_top_edge: bool) -> bool:
     """Whether a buried edge has large slip, though smoothing pulls it towards zero there."""
     fault, slip_m = model.fault, model.slip_m.reshape(model.fault.shape)
     edges = [slip_m[:, 0], slip_m[:, -1]] if fault.along_count > 2 else []
     if fault.down_count > 2:
-        edges += [slip_m[-1], slip_m[0]] if fault.top_depth_m > fault.element_width_m else [slip_m[-1]]
+        edges += (
+            [slip_m[-1]]
+            if free_top_edge or fault.top_depth_m < fault.element_width_m
+            else [slip_m[-1], slip_m[0]]
+        )
     return any(edge.max() > _EDGE_SHARE * model.peak_slip_m for edge in edges)
 
 
-def _judge_solution(context: Context[SlipStudy], solution: SlipSolution) -> None:
+def _judge_solution(context: Context[SlipStudy], problem: SlipProblem, solution: SlipSolution) -> None:
     if solution.fit.variance_reduction < _POOR_FIT:
         context.warn(
             f"The slip model explains only {solution.fit.variance_reduction:.0%} of the records' variance: "
@@ -91,15 +99,15 @@ def _judge_solution(context: Context[SlipStudy], solution: SlipSolution) -> None
         )
     if solution.curve and solution.curve.is_held_back:
         context.warn(
-            f"ABIC favours more smoothing than {solution.smoothing:g}, which would cost over a tenth of the "
-            "variance reduction: the records resolve the slip poorly."
+            f"ABIC favours more smoothing than {solution.smoothing:g}, but that would cost over 5 % of the "
+            "variance reduction. The finer details of the slip may be noise."
         )
     elif solution.curve and solution.smoothing in (SMOOTHINGS[0], SMOOTHINGS[-1]):
         context.warn(
             f"ABIC is least at the end of its range, a smoothing of {solution.smoothing:g}; "
             "consider setting slip.smoothing."
         )
-    if _slip_reaches_edge(solution.model):
+    if _slip_reaches_edge(solution.model, problem.free_top_edge):
         context.warn("Large slip reaches an edge of the fault: the rupture may be larger than the fault.")
 
 
@@ -167,7 +175,7 @@ def slip_stages(setup: Stage[SlipSetup], variants: Stage[Variants] | None = None
             progress=context.progress,
         )
         context.choose("slip.smoothing", solution.smoothing if solution.curve else None)
-        _judge_solution(context, solution)
+        _judge_solution(context, context.result(setup).problem, solution)
         return solution
 
     @stage(

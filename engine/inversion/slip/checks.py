@@ -10,7 +10,7 @@ from asperity.engine.arrays import Floats
 from asperity.engine.errors import InputError
 from asperity.engine.inversion.slip.model import SlipModel
 from asperity.engine.inversion.slip.problem import SlipProblem
-from asperity.engine.inversion.slip.solve import SlipSolution, Solver
+from asperity.engine.inversion.slip.solve import SlipSolution, TrialSeries
 from asperity.engine.inversion.windows import Windows
 from asperity.engine.progress import Progress, portion, unwatched
 
@@ -58,10 +58,11 @@ def repeat_inversion(
 
     A variant has the same fault and time windows, and other weights (`SlipProblem.reweighted`) or records.
     """
-    model, comparisons, solver = solution.model, [], None
+    model, series, comparisons = solution.model, TrialSeries(solution.smoothing), []
     for index, (label, problem) in enumerate(variants.items()):
-        solver = Solver(problem, model.rupture_velocity_m_s, spent=solver)
-        trial = solver.solve(solution.smoothing, model, portion(progress, index, len(variants)))
+        trial = series.solve(
+            problem, model.rupture_velocity_m_s, model, portion(progress, index, len(variants))
+        )
         comparisons.append(Comparison(label, model, trial.model, 1 - trial.misfit))
     return comparisons
 
@@ -125,6 +126,6 @@ def recover_checkerboard(
             noise[channel, :length] = fft.irfft(spectrum * phases, length)
     clean_energy, fitted_energy = (windows.weights**2 @ windows.energy(t) for t in (clean, fit.synthetics))
     records = clean + noise * np.sqrt(clean_energy / fitted_energy)
-    solver = Solver(replace(problem, windows=replace(windows, samples=records)), board.rupture_velocity_m_s)
-    trial = solver.solve(solution.smoothing, None, progress)
+    synthetic = replace(problem, windows=replace(windows, samples=records))
+    trial = TrialSeries(solution.smoothing).solve(synthetic, board.rupture_velocity_m_s, None, progress)
     return Comparison("checkerboard", board, trial.model, 1 - trial.misfit)

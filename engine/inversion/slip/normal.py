@@ -12,7 +12,7 @@ from asperity.engine.inversion.slip.problem import SlipProblem
 from asperity.engine.progress import Progress, unwatched
 from asperity.engine.threads import map_threads
 
-_BLOCK_BYTES = 30e6
+_BLOCK_BYTES = 60e6
 _TILE = 512
 
 
@@ -44,12 +44,16 @@ def _rows(problem: SlipProblem, ticks: Indices, pieces: Indices, weights: Floats
     return rows.reshape(-1, rows.shape[-1])
 
 
-def _add_products(matrix: Floats, rows: Floats, count: int) -> None:
+def _add_products(matrix: Floats, rows: Floats, count: int, single_precision: bool) -> None:
     """Add the upper triangle of `rows` `rows`ᵀ to the first `count` rows of the matrix."""
+    # Responses to 1 N m are so small that their squares would underflow single precision.
+    size = np.float64(max(rows.max(), -rows.min()) or 1.0) if single_precision else np.float64(1)
+    factors = np.divide(rows, size, out=np.empty(rows.shape, np.float32)) if single_precision else rows
 
     def add(start: int) -> None:
         stop = min(start + _TILE, len(rows))
-        matrix[: min(stop, count), start:stop] += rows[: min(stop, count)] @ rows[start:stop].T
+        products = factors[: min(stop, count)] @ factors[start:stop].T
+        matrix[: min(stop, count), start:stop] += products * size**2 if single_precision else products
 
     map_threads(add, range(0, len(rows), _TILE))
 
@@ -76,9 +80,16 @@ def _slide(problem: SlipProblem, ticks: Indices, pieces: Indices, weights: Float
 
 
 def build_normal_equations(
-    problem: SlipProblem, velocity_m_s: float, progress: Progress = unwatched, room: Floats | None = None
+    problem: SlipProblem,
+    velocity_m_s: float,
+    progress: Progress = unwatched,
+    room: Floats | None = None,
+    single_precision: bool = False,
 ) -> NormalEquations:
-    """`room`, a matrix that is no longer needed, is overwritten: fresh memory is slow to touch."""
+    """`room`, a matrix that is no longer needed, is overwritten: fresh memory is slow to touch.
+
+    `single_precision` halves the time of the products, and leaves errors of about 1e-7 in them.
+    """
     windows, ticks, unknowns = problem.windows, problem.ticks(velocity_m_s), problem.unknown_count
     used = np.flatnonzero((windows.weights != 0) & (windows.lengths > 0))
     energy = float(windows.weights**2 @ windows.energy(windows.samples))
@@ -93,16 +104,15 @@ def build_normal_equations(
     matrix = np.zeros((unknowns, unknowns)) if room is None else room
     matrix[:summed] = 0
     right_side, trace = np.zeros(unknowns), 0.0
-    blocks = np.array_split(
-        np.arange(used.size), min(int(8 * unknowns * samples / _BLOCK_BYTES) + 1, used.size)
-    )
+    block_count = int(8 * unknowns * samples / max(_BLOCK_BYTES, matrix.nbytes / 10)) + 1
+    blocks = np.array_split(np.arange(used.size), min(block_count, used.size))
     for index, block in enumerate(blocks):
         rows = _rows(problem, ticks, pieces[block], weights[block])
         right_side += (
             rows @ (weights[block, None] * windows.samples[used[block]])[windows.inside[used[block]]]
         )
         trace += np.vdot(rows, rows)
-        _add_products(matrix, rows, summed)
+        _add_products(matrix, rows, summed, single_precision)
         progress((index + 1) / len(blocks))
     if not trace > 0:
         raise InputError(

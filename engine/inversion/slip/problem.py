@@ -41,6 +41,8 @@ class SlipProblem:
     """The speeds of the front for which the responses are long enough."""
     whole_samples: bool
     smooth_in_time: bool
+    free_top_edge: bool
+    """Smoothing does not pull the top row towards zero: for a fault that breaks the surface."""
 
     @property
     def shape(self) -> tuple[int, int, int]:
@@ -111,6 +113,7 @@ def pose_problem(
     rigidity_pa: float | Floats,
     vary_rake: bool = True,
     smooth_in_time: bool = False,
+    free_top_edge: bool = False,
     whole_samples: bool = False,
     travel_delays_s: Floats | None = None,
     progress: Progress = unwatched,
@@ -172,6 +175,7 @@ def pose_problem(
         velocity_range_m_s=(slowest_m_s, fastest_m_s),
         whole_samples=whole_samples,
         smooth_in_time=smooth_in_time,
+        free_top_edge=free_top_edge,
     )
 
 

@@ -1,7 +1,8 @@
 """The roughness of a slip model, and what Akaike's Bayesian information criterion needs to weigh it.
 
 The roughness is |L m|², where L m is the second difference of moment along strike plus that down dip, and
-that over time windows if wanted, with no slip outside the grid. Each rake is smoothed on its own.
+that over time windows if wanted, with no slip outside the grid but above a free top edge. Each rake is
+smoothed on its own.
 """
 
 from dataclasses import dataclass
@@ -15,59 +16,56 @@ from asperity.engine.inversion.slip.problem import SlipProblem
 from asperity.engine.inversion.windows import WaveformFit
 
 
-@dataclass(frozen=True)
+def _second_difference(size: int, free_start: bool = False) -> Floats:
+    """Beyond each end the value is zero, or at a free start the same as the first."""
+    difference = 2 * np.eye(size) - np.eye(size, k=1) - np.eye(size, k=-1)
+    difference[0, 0] -= free_start
+    return difference
+
+
+@dataclass(frozen=True, eq=False)
 class Roughness:
-    shape: tuple[int, int, int, int]
-    """Time window, row, column, rake."""
-    axes: tuple[int, ...]
-    """Those along which differences are taken."""
+    differences: tuple[Floats, Floats, Floats]
+    """The parts of L: over time windows, over rows, and over columns and rakes together."""
 
     @classmethod
     def of(cls, problem: SlipProblem) -> "Roughness":
-        count, _, rakes = problem.shape
-        in_time = problem.smooth_in_time and count > 1
-        return cls((count, *problem.fault.shape, rakes), (0, 1, 2) if in_time else (1, 2))
+        (count, _, rakes), (rows, columns) = problem.shape, problem.fault.shape
+        in_time = _second_difference(count) * (problem.smooth_in_time and count > 1)
+        along = np.kron(_second_difference(columns), np.eye(rakes))
+        return cls((in_time, _second_difference(rows, problem.free_top_edge), along))
 
     @cached_property
     def matrix(self) -> sparse.csr_array:
         """LᵀL, scaled to a mean diagonal of one, so that a smoothing of 1 weighs it like the records."""
-        numbers = np.arange(np.prod(self.shape)).reshape(self.shape)
-        before = np.concatenate([np.delete(numbers, -1, axis).ravel() for axis in self.axes])
-        after = np.concatenate([np.delete(numbers, 0, axis).ravel() for axis in self.axes])
-        neighbours = sparse.csr_array((np.ones(before.size), (before, after)), (numbers.size, numbers.size))
-        second = 2 * len(self.axes) * sparse.eye_array(numbers.size) - neighbours - neighbours.T
+        in_time, down, along = map(sparse.csr_array, self.differences)
+        second = sparse.kronsum(sparse.kronsum(along, down), in_time, format="csr")
         squared = sparse.csr_array(second @ second)
         return squared / squared.diagonal().mean()
 
     @cached_property
     def eigenvalues(self) -> Floats:
-        """Of `matrix`, whose eigenvectors are products of sines: see `to_sines`."""
-        values = np.zeros(self.shape)
-        for axis in self.axes:
-            size = self.shape[axis]
-            along = 2 - 2 * np.cos(np.pi * np.arange(1, size + 1) / (size + 1))
-            values += along.reshape([-1 if other == axis else 1 for other in range(4)])
-        return np.asarray(values**2 / np.mean(values**2)).ravel()
+        """Of `matrix`, in the order of `to_modes`."""
+        in_time, down, along = map(np.linalg.eigvalsh, self.differences)
+        values = np.add.outer(np.add.outer(in_time, down), along).ravel()
+        return np.asarray(values**2 / np.mean(values**2))
 
     @cached_property
-    def _sines(self) -> tuple[Floats32, Floats32, Floats32]:
-        """The transform over time windows, over rows, and over columns and rakes together."""
-        in_time, down, along, rakes = (
-            fft.dst(np.eye(size), 1, norm="ortho") if axis in self.axes else np.eye(size)
-            for axis, size in enumerate(self.shape)
-        )
-        return in_time.astype(np.float32), down.astype(np.float32), np.kron(along, rakes).astype(np.float32)
+    def _modes(self) -> list[Floats32]:
+        return [np.linalg.eigh(difference)[1].astype(np.float32) for difference in self.differences]
 
-    def to_sines(self, values: Floats32) -> Floats32:
-        """The sine transform of (..., unknown), which is its own inverse.
+    def to_modes(self, values: Floats32) -> Floats32:
+        """(..., unknown) in the basis of the eigenvectors of `matrix`, which are products of sines."""
+        return _turned(values, *(modes.T for modes in self._modes))
 
-        The axes are so short that matrix products are quicker than an FFT.
-        """
-        in_time, down, along = self._sines
-        turned = down @ (values.reshape(-1, len(along)) @ along).reshape(-1, len(down), len(along))
-        if 0 in self.axes:
-            turned = in_time @ turned.reshape(-1, len(in_time), len(down) * len(along))
-        return turned.reshape(values.shape)
+    def from_modes(self, values: Floats32) -> Floats32:
+        return _turned(values, *self._modes)
+
+
+def _turned(values: Floats32, in_time: Floats32, down: Floats32, along: Floats32) -> Floats32:
+    """Each matrix applied along its axis. The axes are so short that this is quicker than an FFT."""
+    turned = down @ (values.reshape(-1, len(along)) @ along.T).reshape(-1, len(down), len(along))
+    return (in_time @ turned.reshape(-1, len(in_time), len(down) * len(along))).reshape(values.shape)
 
 
 def independent_samples(fit: WaveformFit) -> float:

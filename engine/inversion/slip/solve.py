@@ -9,7 +9,7 @@ from asperity.engine.arrays import Floats
 from asperity.engine.errors import InputError
 from asperity.engine.inversion.slip.model import SlipModel
 from asperity.engine.inversion.slip.nonnegative import finish_exactly
-from asperity.engine.inversion.slip.normal import NormalEquations, build_normal_equations
+from asperity.engine.inversion.slip.normal import build_normal_equations
 from asperity.engine.inversion.slip.problem import SlipProblem
 from asperity.engine.inversion.slip.smoothing import Roughness, abic, independent_samples
 from asperity.engine.inversion.slip.splitting import LowRankFactor, split
@@ -20,7 +20,9 @@ from asperity.engine.threads import one_blas_thread
 SMOOTHINGS = (0.001, 0.003, 0.01, 0.03, 0.1, 0.3, 1.0, 3.0, 10.0, 30.0, 100.0, 300.0, 1000.0)
 """Those that ABIC chooses from."""
 _FIRST_TRIED, _WEAK = SMOOTHINGS.index(1.0), SMOOTHINGS.index(0.01)
-_KEPT_FIT = 0.9
+_KEPT_FIT = 0.95
+_HIDES_ROUNDING = 0.03
+"""With this much smoothing, the errors of single precision cannot be seen."""
 _FINAL_TOLERANCE = 1e-7
 _TRIAL_TOLERANCE = 1e-3
 """A proven bound on the objective of models that are only compared; the real error is far smaller."""
@@ -51,7 +53,7 @@ class SmoothingCurve:
 
     @property
     def best(self) -> Trial:
-        """The least ABIC among those that keep 90 % of the variance reduction of a weakly smoothed model.
+        """The least ABIC among those that keep 95 % of the variance reduction of a weakly smoothed model.
 
         Where the misfit comes from errors in the Green's functions rather than from noise, ABIC alone would
         smooth the whole signal away.
@@ -104,14 +106,13 @@ class Solver:
         problem: SlipProblem,
         velocity_m_s: float,
         progress: Progress = unwatched,
-        spent: "Solver | None" = None,
+        room: Floats | None = None,
+        single_precision: bool = False,
     ) -> None:
-        """A `spent` solver with as many unknowns gives up its memory, and cannot be used again."""
-        self._problem, self._velocity_m_s = problem, velocity_m_s
-        self._roughness: Roughness = spent._roughness if spent else Roughness.of(problem)
-        room = spent._equations.matrix if spent else None
-        self._equations: NormalEquations = build_normal_equations(problem, velocity_m_s, progress, room)
-        self._factor = LowRankFactor(self._equations, self._roughness)
+        """The last two are those of `build_normal_equations`."""
+        self._problem, self._velocity_m_s, self._roughness = problem, velocity_m_s, Roughness.of(problem)
+        self.equations = build_normal_equations(problem, velocity_m_s, progress, room, single_precision)
+        self._factor = LowRankFactor(self.equations, self._roughness)
 
     @one_blas_thread()
     def solve(
@@ -122,7 +123,7 @@ class Solver:
         tolerance: float = _FINAL_TOLERANCE,
     ) -> Trial:
         """The objective comes within `tolerance`, relative, of its minimum. A `start` only saves time."""
-        equations, penalty = self._equations, self._roughness.matrix
+        equations, penalty = self.equations, self._roughness.matrix
         x = (
             np.zeros_like(equations.right_side)
             if start is None
@@ -172,6 +173,21 @@ class Solver:
             visit(untried[0])
 
 
+class TrialSeries:
+    """Solves like problems one after another, in the same memory, and only as exactly as comparing needs."""
+
+    def __init__(self, smoothing: float) -> None:
+        self._smoothing = smoothing
+        self._room: Floats | None = None
+
+    def solve(
+        self, problem: SlipProblem, velocity_m_s: float, start: SlipModel | None, progress: Progress
+    ) -> Trial:
+        solver = Solver(problem, velocity_m_s, unwatched, self._room, self._smoothing >= _HIDES_ROUNDING)
+        self._room = solver.equations.matrix
+        return solver.solve(self._smoothing, start, progress, _TRIAL_TOLERANCE)
+
+
 def invert_slip(
     problem: SlipProblem,
     velocity_m_s: float,
@@ -209,17 +225,14 @@ def scan_velocities(
     The responses are shared, and each solution starts from that of the speed next to it.
     """
     speeds = sorted(set(velocities_m_s))
-    middle = len(speeds) // 2
-    trials: dict[int, Trial] = {}
-    solver = None
-    for done, index in enumerate([*range(middle, len(speeds)), *range(middle - 1, -1, -1)]):
-        solver, step = Solver(problem, speeds[index], spent=solver), portion(progress, done, len(speeds))
-        neighbour = trials.get(index - 1) or trials.get(index + 1)
-        if smoothing is None:
-            trials[index] = solver.smoothing_curve(None, step).best
-            smoothing = trials[index].smoothing
-        else:
-            trials[index] = solver.solve(
-                smoothing, neighbour.model if neighbour else None, step, _TRIAL_TOLERANCE
-            )
+    middle, steps = len(speeds) // 2, (portion(progress, done, len(speeds)) for done in range(len(speeds)))
+    if smoothing is None:
+        trials = {middle: Solver(problem, speeds[middle]).smoothing_curve(None, next(steps)).best}
+        series = TrialSeries(trials[middle].smoothing)
+    else:
+        series = TrialSeries(smoothing)
+        trials = {middle: series.solve(problem, speeds[middle], None, next(steps))}
+    for index in (*range(middle + 1, len(speeds)), *range(middle - 1, -1, -1)):
+        neighbour = trials[index - 1 if index > middle else index + 1]
+        trials[index] = series.solve(problem, speeds[index], neighbour.model, next(steps))
     return VelocityScan(tuple(trials[index] for index in range(len(speeds))))
