@@ -1,7 +1,8 @@
 """Published models that can be chosen by name.
 
 A row is top (km), Vp, Vs (km/s), density (g/cm3), Qp, Qs. Where a global model has a gradient, a layer
-takes the value at its middle; the half-space takes the value at its top.
+takes the value at its middle; the half-space takes the value at its top. The global models are as ObsPy
+distributes them, ak135 and iasp91 with the Q of ak135-F; gil7 is as in MTtime, the Greek ones as in Gisola.
 """
 
 from dataclasses import dataclass
@@ -15,8 +16,7 @@ GLOBAL_MODEL: ModelName = "ak135"
 
 @dataclass(frozen=True)
 class NamedModel:
-    region: str
-    reference: str
+    description: str
     rows: tuple[tuple[float, ...], ...]
 
     @property
@@ -26,8 +26,7 @@ class NamedModel:
 
 NAMED_MODELS: dict[ModelName, NamedModel] = {
     "ak135": NamedModel(
-        "global, continental crust",
-        "Kennett, Engdahl and Buland (1995), with the Q of ak135-F, as distributed with ObsPy",
+        "Global; Kennett, Engdahl and Buland (1995)",
         (
             (0, 5.80, 3.46, 2.72, 1368, 600),
             (20, 6.50, 3.85, 2.92, 973, 404),
@@ -37,8 +36,7 @@ NAMED_MODELS: dict[ModelName, NamedModel] = {
         ),
     ),
     "iasp91": NamedModel(
-        "global, continental crust",
-        "Kennett and Engdahl (1991), with the Q of ak135-F, as distributed with ObsPy",
+        "Global; Kennett and Engdahl (1991)",
         (
             (0, 5.80, 3.36, 2.72, 1368, 600),
             (20, 6.50, 3.75, 2.92, 973, 404),
@@ -48,8 +46,7 @@ NAMED_MODELS: dict[ModelName, NamedModel] = {
         ),
     ),
     "prem": NamedModel(
-        "global average, without its ocean",
-        "Dziewonski and Anderson (1981), isotropic, as distributed with ObsPy",
+        "Global, no ocean; Dziewonski and Anderson (1981)",
         (
             (0, 5.80, 3.20, 2.60, 1456, 600),
             (15, 6.80, 3.90, 2.90, 1350, 600),
@@ -59,8 +56,7 @@ NAMED_MODELS: dict[ModelName, NamedModel] = {
         ),
     ),
     "gil7": NamedModel(
-        "Coast Ranges of California",
-        "Berkeley Seismological Laboratory, as distributed with MTtime",
+        "Central California; Berkeley Seismological Laboratory",
         (
             (0, 3.20, 1.50, 2.28, 600, 300),
             (1, 4.50, 2.40, 2.28, 600, 300),
@@ -72,8 +68,7 @@ NAMED_MODELS: dict[ModelName, NamedModel] = {
         ),
     ),
     "haslinger": NamedModel(
-        "western Greece",
-        "Haslinger et al. (1999), as distributed with Gisola",
+        "Western Greece; Haslinger et al. (1999)",
         (
             (0, 3.50, 1.90, 2.56, 300, 150),
             (0.5, 5.47, 2.70, 2.56, 300, 150),
@@ -88,8 +83,7 @@ NAMED_MODELS: dict[ModelName, NamedModel] = {
         ),
     ),
     "novotny": NamedModel(
-        "Greece",
-        "Novotny et al. (2001), as distributed with Gisola",
+        "Greece; Novotny et al. (2001)",
         (
             (0, 2.31, 1.30, 2.50, 300, 150),
             (1, 4.27, 2.40, 2.90, 300, 150),

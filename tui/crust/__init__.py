@@ -1,0 +1,1 @@
+"""The crustal model's screen."""
