@@ -11,6 +11,7 @@ from asperity.engine.tomography.grid import Field, Grid
 from asperity.engine.tomography.profile import PHASE_NAMES, Profile
 from asperity.engine.tomography.rays import Tracer
 from asperity.engine.tomography.synthetic import synthetic_times, wrong_start
+from asperity.formats.atomic import write_text
 from asperity.formats.picks import lotos
 from asperity.formats.tables import write_table
 from asperity.workflow.creation import create_study
@@ -66,6 +67,9 @@ def write(folder: Path) -> list[Path]:
     )
     write_table(data / "synthetic_picks.csv", ("event", "station", "phase", "time"), rows)
     lotos.write_model(data / "ref_start.dat", wrong_start(_TRUE, 40e3))
+    write_text(
+        folder / "SYNTHETIC.txt", "These picks are SYNTHETIC. The stations and the volcano do not exist.\n"
+    )
     changes = {
         "model.iterations": 2,
         "inversion.iterations": 3,

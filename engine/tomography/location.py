@@ -21,7 +21,7 @@ def trace_picks(
 
 
 def residuals_s(arrivals: Arrivals, hypocentres: Floats, rays: Rays) -> Floats:
-    return arrivals.time_s - hypocentres[arrivals.event, 3] - rays.time_s
+    return np.asarray(arrivals.time_s - hypocentres[arrivals.event, 3] - rays.time_s)
 
 
 def source_derivatives(rays: Rays) -> Floats:

@@ -85,7 +85,9 @@ class Tracer:
         self._models = [staircase(profile, phase, curvature_per_m) for phase in (P, S)]
         self._margin = _MARGIN_1D if anomalies is None else _MARGIN_3D
         if anomalies is None:
-            self._fields = [Factors(*np.zeros((3, 2)), np.empty((0, 0, 0), np.float32))] * 2
+            self._fields = [
+                Factors(np.zeros(2), np.zeros(2), np.zeros(2), np.empty((0, 0, 0), np.float32))
+            ] * 2
         else:
             grid = anomalies.grid
             flat_m = flattened_m(grid.depth_m, curvature_per_m)

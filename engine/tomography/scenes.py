@@ -70,7 +70,7 @@ class Scene:
             """(across, up, distance from the plane)"""
             if isinstance(plane, Section):
                 return plane.seen(points_m) / 1e3
-            return np.column_stack([points_m[:, :2], np.abs(points_m[:, 2] - plane)]) / 1e3
+            return np.column_stack([points_m[:, :2] / 1e3, np.abs(points_m[:, 2] - plane) / 1e3])
 
         stations_km, events_km = seen_km(self.stations_m), seen_km(self.events_m)
         if isinstance(plane, Section):

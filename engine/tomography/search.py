@@ -193,7 +193,8 @@ def grid_search(
     nearest_m = np.clip(np.median(np.hypot(*station_m[:, :2].T)) / 12, 20.0, volume.reach_m / 100)
     rings_m = np.geomspace(nearest_m, 0.8 * volume.reach_m, 12)
 
-    found = np.column_stack([volume.confine(np.nan_to_num(guesses[:, :3])), np.isfinite(guesses).all(axis=1)])
+    found = volume.confine(np.nan_to_num(guesses[:, :3]))
+    found = np.column_stack([found, np.isfinite(guesses).all(axis=1).astype(np.float64)])
     events, firsts = np.unique(arrivals.event, return_index=True)
     starts = np.append(firsts, arrivals.event.size)
 

@@ -67,7 +67,7 @@ class Tomogram:
 
 
 def _halved(axis_m: Floats) -> Floats:
-    return np.interp(np.arange(0, axis_m.size - 0.75, 0.5), np.arange(axis_m.size), axis_m)
+    return np.sort(np.concatenate([axis_m, (axis_m[1:] + axis_m[:-1]) / 2]))
 
 
 def _coverage(grid: Grid, rays: Rays, fit: Fit, layout: Layout) -> Field:

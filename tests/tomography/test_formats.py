@@ -76,6 +76,12 @@ def test_titles_tabs_and_utf16_change_nothing(name, tmp_path):
     check_picks(read(tmp_path, files), dated=name != "lotos")
 
 
+def test_station_codes_match_in_another_case(tmp_path):
+    files = networks.hypodd(NET)
+    files["events.pha"] = [line.lower() for line in files["events.pha"]]
+    check_picks(read(tmp_path, networks.written(tmp_path, files)), dated=True)
+
+
 def test_every_pick_is_used_or_counted(tmp_path):
     files = networks.hypodd(NET)
     files["events.pha"][1:1] = [
@@ -97,7 +103,7 @@ def test_every_pick_is_used_or_counted(tmp_path):
         "fewer than 4 picks": 1,
     }
     assert listed.picks_read == listed.arrivals.event.size + sum(listed.left_out.picks.values())
-    assert snapshot.warnings == ["2 picks at 1 stations missing from the list are left out: GONE"]
+    assert snapshot.warnings == ["2 picks are left out, at stations missing from the list: GONE"]
     assert {item.id for item in snapshot.excluded} == {"GONE", "event 77"}
 
 

@@ -63,7 +63,7 @@ def test_parkfield_locates_as_hypodd_does(tmp_path):
     folder = shared("tomography/parkfield")
     snapshot = create_study("tomography", tmp_path, [folder], QUICK | {"model.iterations": 0})[0].run()
     listed = snapshot.result(catalogue)
-    assert listed.picks_read == 17636 and "missing from the list" in snapshot.warnings[0]
+    assert listed.picks_read == 17636 and snapshot.warnings[0].startswith("262 picks are left out")
     theirs = {f"{row[0]:.0f}": row[1:] for row in np.loadtxt(folder / "hypoDD.reloc", usecols=range(4))}
     theirs_m = listed.frame.project(*(np.array([theirs[id] for id in listed.events]) * [1, 1, 1e3]).T)
     apart_m = snapshot.result(model_3d).tomogram.fit.hypocentres[:, :3] - theirs_m

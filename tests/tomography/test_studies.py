@@ -193,6 +193,12 @@ def test_p_picks_alone_and_limits_that_leave_nothing(tmp_path):
         assert done.status == 2 and words in done.err
 
 
+def test_shuffled_stations_draw_a_warning(tmp_path):
+    net = networks.network(15e3)
+    net.stations = dict(zip(net.stations, reversed(net.stations.values()), strict=True))
+    assert "check the stations' coordinates" in study_of(tmp_path, networks.csv(net)).run().warnings[-1]
+
+
 async def test_the_screens(finished):
     async with driving(finished[1].folder, size=(80, 24)) as app:
         assert "dVp (%)" in app.text and "3 km" in app.text

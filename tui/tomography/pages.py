@@ -28,12 +28,8 @@ def _headline(study: Study) -> str:
 
 def _report(study: Study, width: int) -> Iterator[RenderableType]:
     shown: list[TomographyView] = [Account(), Models(), Residuals3D(), Model(), Model(is_section=True)]
-    tests = {
-        checks.checkerboard: Checkerboard,
-        checks.odd_even: OddEven,
-        checks.gap_experiment: GapExperiment,
-    }
-    for view in (*shown, *(view() for stage, view in tests.items() if study.has(stage))):
+    tests = (view for view in (Checkerboard(), OddEven(), GapExperiment()) if view.check in study.outcomes)
+    for view in (*shown, *tests):
         yield view.of(study).draw(width, 22)
 
 

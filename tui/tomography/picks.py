@@ -44,6 +44,7 @@ class Account(TomographyView):
         )
         elevation_m = -listed.arrivals.station_m[:, 2]
         network = {
+            "picks": ", ".join(path.name for path in self.snapshot.settings.inputs.picks),
             "stations": f"{len(listed.stations)}, at {elevation_m.min():z.0f} to {elevation_m.max():z.0f} m",
             "centre": f"{listed.frame.latitude_deg:.3f}°, {listed.frame.longitude_deg:.3f}°",
         }
@@ -166,7 +167,7 @@ class Selection(TomographyView):
         plot = Plot.to_scale(
             width, height, Axis("east (km)", -half_km, half_km), Axis("north (km)", -half_km, half_km)
         )
-        plot.dots(*events_km[kept].T, GOOD)
+        plot.dots(events_km[kept, 0], events_km[kept, 1], GOOD)
         for x_km, y_km in events_km[located & ~kept][:2000]:
             plot.mark(x_km, y_km, "x", WARNING)
         for x_km, y_km in self.result(catalogue).arrivals.station_m[:, :2] / 1e3:

@@ -1,7 +1,7 @@
 """The first stages: picks matched with their stations, and the start model."""
 
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 from pathlib import Path
@@ -62,14 +62,22 @@ class Catalogue:
 class _Stations:
     """Finds the site of a pick: by its number for LOTOS, otherwise by code and date."""
 
-    def __init__(self, files: Sequence[Path], by_number: bool) -> None:
+    def __init__(self, files: Sequence[Path], codes: Counter[str | int]) -> None:
         self._files = files
         self.sites = [entry for file in files for entry in readers.read_stations(file) if entry.place]
+        by_number = any(isinstance(code, int) for code in codes)
+
+        def matches(spell: Callable[[str], str]) -> int:
+            listed = {spell(site.station or "") for site in self.sites}
+            return sum(count for code, count in codes.items() if listed & set(spell(str(code)).split(".")))
+
+        # Some networks tell sites apart by a small letter; but one file may be in another case throughout.
+        self._folded: Callable[[str], str] = str if matches(str) >= 0.9 * matches(str.upper) else str.upper
         self._by_code: dict[str, list[int]] = defaultdict(list)
         self._same_site: list[int] = []
         firsts: dict[object, int] = {}
         for index, site in enumerate(self.sites):
-            code = (site.station or "").upper()
+            code = self._folded(site.station or "")
             # Epochs at one place are one site; and a channel stands at its station, give or take a vault.
             self._same_site.append(
                 firsts.setdefault((site.network, code, site.place, site.elevation_m), index)
@@ -98,11 +106,13 @@ class _Stations:
                     line=pick.line,
                 )
             return pick.station - 1
-        code = pick.station.upper()
+        code = self._folded(pick.station)
         if not (found := self._by_code.get(code)):
             network, station = [*code.split("."), ""][:2]
             same = self._by_code.get(station, ())
-            found = [index for index in same if (self.sites[index].network or network).upper() == network]
+            found = [
+                index for index in same if (self.sites[index].network or network).upper() == network.upper()
+            ]
         current = (
             index for index in found if event.reference and self.sites[index].holds_at(event.reference)
         )
@@ -152,12 +162,11 @@ def _first_arrivals(
 
 
 def _report_unknown(context: Context[TomographySettings], unknown: Counter[str]) -> None:
-    names = ", ".join(name for name, _ in unknown.most_common(_NAMED)) + (
-        ", ..." if len(unknown) > _NAMED else ""
-    )
+    names = ", ".join(name for name, _ in unknown.most_common(_NAMED))
+    more = f"... ({len(unknown)} stations)" if len(unknown) > _NAMED else ""
     if unknown:
-        count = unknown.total()
-        context.warn(f"{count} picks at {len(unknown)} stations missing from the list are left out: {names}")
+        picks = "1 pick is" if unknown.total() == 1 else f"{unknown.total()} picks are"
+        context.warn(f"{picks} left out, at stations missing from the list: {names}{more}")
     for name, count in unknown.items():
         context.exclude(name, f"{_NO_STATION}; picks left out: {count}")
 
@@ -170,8 +179,8 @@ def catalogue(context: Context[TomographySettings]) -> Catalogue:
             "the study needs picks and stations", "Give them in inputs.picks and inputs.stations"
         )
     events = _read_events(context)
-    by_number = any(isinstance(pick.station, int) for event in events for pick in event.picks[:1])
-    stations = _Stations(files_under(inputs.stations), by_number)
+    codes = Counter(pick.station for event in events for pick in event.picks)
+    stations = _Stations(files_under(inputs.stations), codes)
     rows, reasons, unknown = _first_arrivals(events, stations, {code.upper() for code in exclude})
     _report_unknown(context, unknown)
     if not rows.size:
@@ -211,6 +220,8 @@ def catalogue(context: Context[TomographySettings]) -> Catalogue:
         raise InputError(cause, "Give elevations in metres", file=stations.sites[odd[0]].file)
     if flat := sum(stations.sites[index].elevation_m is None for index in sites):
         context.warn(f"{flat} stations have no elevation, and are put at sea level")
+    if 0 < np.abs(places[sites, 2]).max() < 9 and (places[sites, 2] % 1).any():
+        context.warn("Every station is within 9 m of sea level; elevations are read in metres, not km")
     guesses = np.array([each.guess or (np.nan,) * 3 for each in events])
     return Catalogue(
         frame,

@@ -207,11 +207,12 @@ def scores(context: _Context) -> Scores:
             return {}
         shared, scored = np.all([each.events for each in test.recoveries.values()], axis=0), {}
         for limit, each in test.recoveries.items():
-            medians = (
-                np.median(each.mislocation_m[own]) if own.any() else np.nan for own in (each.events, shared)
+            own_m, shared_m = (
+                float(np.median(each.mislocation_m[events])) if events.any() else np.nan
+                for events in (each.events, shared)
             )
             agreement = compare(test.trial.true_anomalies, each.tomogram.anomalies, footprint, depths_m)
-            scored[limit] = Score(each.misfit.events, each.misfit.picks, *map(float, medians), *agreement)
+            scored[limit] = Score(each.misfit.events, each.misfit.picks, own_m, shared_m, *agreement)
         return scored
 
     halves = [half.tomogram.anomalies for half in (context.optional(odd_even) or {}).values()]

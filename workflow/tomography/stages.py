@@ -22,6 +22,7 @@ from asperity.workflow.tomography.settings import FEWEST_PICKS, Events, Tomograp
 _Context = Context[TomographySettings]
 _LIMIT_KEYS = ("picks.max_residual_p_s", "picks.max_residual_s_s")
 _MANY_OUTLIERS = 0.15
+_POOR_FIT = 0.1  # Of the travel time.
 
 
 @dataclass(frozen=True, eq=False)
@@ -223,5 +224,11 @@ def model_3d(context: _Context) -> ThreeD:
     if used.mean() < 1 - _MANY_OUTLIERS:
         context.warn(
             f"{1 - used.mean():.0%} of the selected picks are outliers; check the stations and their clocks"
+        )
+    travel_s = np.median(arrivals.time_s - tomogram.fit.hypocentres[arrivals.event, 3])
+    if (typical_s := np.median(np.abs(tomogram.fit.residual_s))) > _POOR_FIT * travel_s:
+        context.warn(
+            f"Half the residuals exceed {typical_s:.2g} s, so the model explains little; "
+            "check the stations' coordinates and the phase labels"
         )
     return ThreeD(tomogram, used_events, left_out + LeftOut({}, {"outlier": outliers}))
