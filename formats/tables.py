@@ -5,7 +5,9 @@ import re
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
+from itertools import chain
 from pathlib import Path
+from typing import TextIO
 
 from asperity.engine.errors import InputError, blaming
 from asperity.formats.atomic import replacing
@@ -111,10 +113,13 @@ def _written(value: object) -> object:
     return value
 
 
+def write_rows(stream: TextIO, rows: Iterable[Sequence[object]]) -> None:
+    """As CSV. None and NaN become empty cells, and text stays text in a spreadsheet."""
+    csv.writer(stream, lineterminator="\n").writerows(map(_written, row) for row in rows)
+
+
 def write_table(path: Path, header: Sequence[str], rows: Iterable[Sequence[object]]) -> Path:
-    """Write CSV in UTF-8. None and NaN become empty cells, and text stays text in a spreadsheet."""
+    """Write CSV in UTF-8, as `write_rows` does."""
     with replacing(path) as temporary, temporary.open("w", encoding="utf-8", newline="") as stream:
-        writer = csv.writer(stream, lineterminator="\n")
-        writer.writerow(map(_written, header))
-        writer.writerows(map(_written, row) for row in rows)
+        write_rows(stream, chain([header], rows))
     return path

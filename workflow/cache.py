@@ -2,14 +2,17 @@
 
 import hashlib
 import os
+from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar, cast
 
 from asperity import engine, formats, workflow
 from asperity.formats.atomic import PARTIAL_SUFFIX
 from asperity.workflow import store
+
+Value = TypeVar("Value")
 
 _KEPT_PER_STAGE = 4  # Enough to make undo instant.
 _MEMO_BYTES = 2_000_000_000
@@ -65,8 +68,12 @@ class Cache:
         for old, _ in _newest_first(list(path.parent.glob(f"{stage}-*.npz")))[_KEPT_PER_STAGE:]:
             old.unlink(missing_ok=True)
 
-    def memo_path(self, key: str) -> Path:
-        return self.folder / "memo" / f"{key}.npz"
+    def remember(self, depends_on: object, compute: Callable[[], Value]) -> Value:
+        path = self.folder / "memo" / f"{key_of(depends_on)}.npz"
+        with suppress(store.DamagedError):
+            return cast(Value, store.load(path))
+        store.save(path, value := compute())
+        return value
 
     def tidy(self) -> None:
         """Drop what killed runs left half written, and the oldest memos. Call it only while running."""

@@ -40,14 +40,17 @@ def to_json(value: Any) -> str:
     return json.dumps(_strict(value), indent=2, allow_nan=False) + "\n"
 
 
+def json_line(value: Any) -> str:
+    return json.dumps(_strict(value), allow_nan=False)
+
+
 def _json_parts(summary: dict[str, Any]) -> Iterator[str]:
-    """As `to_json`, but a value that is an iterator becomes a list that is never whole in memory."""
+    """As `to_json`. A long list may be given as an iterator of its `json_line`s, to save memory."""
     for place, (key, value) in enumerate(summary.items()):
         yield f"{',' if place else '{'}\n  {json.dumps(key)}: "
         if isinstance(value, Iterator):
             yield "["
-            for index, item in enumerate(value):
-                yield f"{',' * bool(index)}\n    {json.dumps(_strict(item), allow_nan=False)}"
+            yield from (f"{',' * bool(index)}\n    {line}" for index, line in enumerate(value))
             yield "\n  ]"
         else:
             yield to_json(value).rstrip().replace("\n", "\n  ")

@@ -1,14 +1,12 @@
 """A stage: the settings that it reads, the stages that it needs, and one function."""
 
 from collections.abc import Callable, Mapping
-from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from types import SimpleNamespace
 from typing import Any, Generic, TypeVar, cast
 
-from asperity.workflow import store
-from asperity.workflow.cache import Cache, key_of
+from asperity.workflow.cache import Cache
 from asperity.workflow.input_files import ContentDigests
 from asperity.workflow.settings import Section, Settings, value_at
 
@@ -132,8 +130,4 @@ class Context(Generic[Settings]):
 
         `depends_on` must hold a label and everything that `compute` reads.
         """
-        path = self._cache.memo_path(key_of(depends_on))
-        with suppress(store.DamagedError):
-            return cast(Value, store.load(path))
-        store.save(path, value := compute())
-        return value
+        return self._cache.remember(depends_on, compute)

@@ -1,5 +1,6 @@
-"""Strong-motion figures: a sheet for each recording, peaks against distance, and a map."""
+"""Strong-motion figures: a sheet for each recording, peaks against distance, and maps."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
@@ -7,18 +8,18 @@ import numpy as np
 
 from asperity.engine.arrays import Floats
 from asperity.engine.earth.geodesy import Place
-from asperity.engine.motion.accelerogram import Header, Processing
+from asperity.engine.motion.accelerogram import Earthquake, Header, Processing
 from asperity.engine.motion.corners import FourierView
 from asperity.engine.motion.measures import GroundMotion, Measures, arrival_s, husid, peak
 from asperity.engine.motion.oscillators import ResponseSpectrum, RotatedSpectrum
 from asperity.formats.gmt.figure import Figure
-from asperity.formats.gmt.map_frame import MapFrame
+from asperity.formats.gmt.map_frame import MapFrame, draw_epicentre
 from asperity.formats.gmt.page import axes, draw_texts, move_to, paper
 
 _COLOURS = ("33/102/172", "215/48/39", "27/120/55")
 _PANEL_CM, _STEP_CM, _ROW_CM, _SPECTRUM_CM = 4.9, 6.4, 1.9, 4.6
 _DRAWN_COLUMNS = 1500
-_MOST_LABELS = 40
+_MOST_LABELS, _MOST_MAPS = 40, 3
 _CM = 100.0
 _SMALL = "--FONT_LABEL=8p --FONT_ANNOT_PRIMARY=7p --MAP_LABEL_OFFSET=3p"
 
@@ -211,16 +212,13 @@ def _peaks_figure(points: dict[bool, list[tuple[float, float, float]]]) -> Figur
     return figure
 
 
-def _map_figure(stations: dict[Place, tuple[float, str]], epicentres: set[Place]) -> Figure:
-    figure = Figure("map", "Stations by peak acceleration")
-    frame = MapFrame.around([*stations, *epicentres], 13, least_span_m=50e3)
+def _map_figure(name: str, event: Earthquake, stations: dict[Place, tuple[float, str]]) -> Figure:
+    figure = Figure(name, "Stations by peak acceleration")
+    frame = MapFrame.around(stations, 13, centre=event.place, least_span_m=50e3)
     move_to(figure, 0, 0)
     frame.draw_land(figure)
-    if epicentres:
-        table = figure.table(
-            "epicentres.xy", sorted((place.longitude_deg, place.latitude_deg) for place in epicentres)
-        )
-        figure.gmt(f"plot {table} -Sa0.42c -G255/215/0 -W0.4p")
+    if event.place:
+        draw_epicentre(figure, event.place)
     rows = sorted(
         (pga, place.longitude_deg, place.latitude_deg, code) for place, (pga, code) in stations.items()
     )
@@ -235,25 +233,22 @@ def _map_figure(stations: dict[Place, tuple[float, str]], epicentres: set[Place]
     )
     frame.draw_frame(figure)
     figure.gmt('colorbar -DJBC+w7c/0.3c+o0/0.9c+h -Q -Bxa1f3+l"Largest PGA (cm/s@+2@+)"')
+    title = [(0.0, frame.height_cm + 0.5, event.label)]
+    draw_texts(figure, "title", title, "10p,Helvetica-Bold", "ML", paper(frame.width_cm, frame.height_cm))
     return figure
 
 
 def overview_figures(records: Iterable[tuple[Header, Measures]]) -> list[Figure]:
-    """Those for which the headers give enough."""
-    points: dict[bool, list[tuple[float, float, float]]] = {}
-    stations: dict[Place, tuple[float, str]] = {}
-    epicentres: set[Place] = set()
+    """Peaks against distance, and maps of the best recorded events, as far as the headers allow."""
+    points: dict[bool, list[tuple[float, float, float]]] = defaultdict(list)
+    events: dict[Earthquake, dict[Place, tuple[float, str]]] = defaultdict(dict)
     for header, found in records:
-        if not found.pgv_m_s > 0:
-            continue
-        if distance_m := header.distance_m:
-            points.setdefault(header.is_vertical, []).append(
-                (distance_m / 1e3, _CM * found.pga_m_s2, _CM * found.pgv_m_s)
-            )
-        if place := header.site.place:
-            stations[place] = max(stations.get(place, (0.0, "")), (_CM * found.pga_m_s2, header.site.code))
-        if place := header.earthquake.place:
-            epicentres.add(place)
-    return ([_peaks_figure(points)] if points else []) + (
-        [_map_figure(stations, epicentres)] if stations else []
-    )
+        pga_cm_s2, place = _CM * found.pga_m_s2, header.site.place
+        if found.pgv_m_s > 0 and (distance_m := header.distance_m):
+            points[header.is_vertical].append((distance_m / 1e3, pga_cm_s2, _CM * found.pgv_m_s))
+        if found.pgv_m_s > 0 and place and header.earthquake.place:
+            stations = events[header.earthquake]
+            stations[place] = max(stations.get(place, (0.0, "")), (pga_cm_s2, header.site.code))
+    mapped = sorted(events, key=lambda event: -len(events[event]))[:_MOST_MAPS]
+    maps = [_map_figure(f"map{number}", event, events[event]) for number, event in enumerate(mapped, 1)]
+    return ([_peaks_figure(points)] if points else []) + maps

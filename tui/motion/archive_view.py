@@ -4,6 +4,7 @@ import operator
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
+from textwrap import shorten
 
 from rich.console import Group, RenderableType
 from rich.text import Text
@@ -37,12 +38,11 @@ class _Column:
 
     def cell(self, entry: Entry, width: int) -> str | Text:
         value = self.value(entry)
-        if isinstance(value, str):
-            return Text(
-                value[: 10 if width < 100 else 24] if self.name == "event" else value,
-                STATUS_STYLES.get(value, ""),
-            )
-        return number(value, digits=3)
+        if not isinstance(value, str):
+            return number(value, digits=3)
+        if self.name == "event":  # The date alone, where there is little room.
+            value = shorten(value, 26, placeholder="…") if width >= 100 else value.partition(" ")[0][:10]
+        return Text(value, STATUS_STYLES.get(value, ""))
 
 
 _COLUMNS = (

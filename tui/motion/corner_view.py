@@ -17,6 +17,7 @@ from asperity.tui.plots.plot import Plot
 from asperity.workflow.motion.components import Component
 
 _DECADES = 5
+_PAD_SHOWN = 0.15  # Of the record's length, at each end.
 _ROOM_FOR_AXES = 33
 
 
@@ -45,7 +46,8 @@ def motion_plots(component: Component, width: int, height: int) -> RenderableTyp
     """Acceleration, velocity and displacement. Where rows are few they share one time axis."""
     motion = component.corrected.motion
     times_s = motion.times_s
-    time = Axis("s", max(times_s[0], -0.25 * times_s[-1]), times_s[-1])
+    length_s = component.prepared.uncorrected.record.sample_times_s[-1]
+    time = Axis("s", max(times_s[0], -_PAD_SHOWN * length_s), min(times_s[-1], (1 + _PAD_SHOWN) * length_s))
     shared = 2 * (height < _ROOM_FOR_AXES)
     rows, lines = (height - shared) // 3, []
     for name, unit, series in (

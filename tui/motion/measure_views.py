@@ -43,7 +43,10 @@ class MeasureView(RecordView):
             )
         )
         bounds_s = [motion.start_s + arrival_s(share, motion.dt_s, fraction) for fraction in (0.05, 0.95)]
-        room, time = width - _FACTS_WIDTH - 2, Axis("time (s)", 0.0, times_s[-1] + motion.start_s)
+        room, time = (
+            width - _FACTS_WIDTH - 2,
+            Axis("time (s)", 0.0, self.component.prepared.uncorrected.record.sample_times_s[-1]),
+        )
         plot = Plot(room, height - 1, time, Axis("Arias (%)", 0, 100), "{:.1f} to {:.1f} s".format(*bounds_s))
         for bound_s in bounds_s:
             plot.vertical(bound_s, WARNING)

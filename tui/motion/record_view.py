@@ -25,6 +25,7 @@ from asperity.workflow.motion.stages import Archive, archive
 CM = 100.0
 """Engineers read centimetres."""
 
+_FRAME_ROWS = 3
 STATUS_STYLES = {"reviewed": GOOD, "suggested": WARNING, "left out": BAD}
 
 
@@ -47,7 +48,9 @@ def series_plot(
     """With zero in the middle, and scaled to what the time axis shows."""
     shown = (times_s >= time.start) & (times_s <= time.end)
     reach = 1.05 * float(np.abs(values[shown]).max(initial=0)) or 1.0
-    plot = Plot(width, height, time, Axis("", -reach, reach, named_ticks=ticks), title)
+    # Zero lies on a row of dots, not between two, or a quiet trace would flicker between them.
+    above = 2 * max(height - _FRAME_ROWS, 1)
+    plot = Plot(width, height, time, Axis("", -reach, reach * above / (above - 1), named_ticks=ticks), title)
     plot.line(times_s[shown], values[shown])
     return plot
 

@@ -116,19 +116,11 @@ def _write_gmt(snapshot: Snapshot[MotionSettings], folder: Path) -> list[Path]:
     )
 
 
-def _write_flatfile(snapshot: Snapshot[MotionSettings], path: Path) -> list[Path]:
-    return [write_flatfile(snapshot.result(archive), path)]
-
-
-def _write_spectra(snapshot: Snapshot[MotionSettings], path: Path) -> list[Path]:
-    return [write_spectra(snapshot.result(archive), path)]
-
-
 EXPORTERS = {
-    "csv": Exporter("The flatfile: a row for each component", "flatfile.csv", _write_flatfile),
-    "spectra": Exporter("All response spectra as CSV: a row for each period", "spectra.csv", _write_spectra),
+    "csv": Exporter("The flatfile: a row for each component", "flatfile.csv", write_flatfile),
+    "spectra": Exporter("All response spectra as CSV: a row for each period", "spectra.csv", write_spectra),
     "esm": Exporter("Series and spectra as ESM ASCII (64 header lines)", "esm", partial(_write_dyna, "1.2")),
     "itaca": Exporter("The same as ITACA ASCII (55 header lines)", "itaca", partial(_write_dyna, "1.0")),
     "sac": Exporter("Unprocessed and processed series as SAC", "sac", _write_sac),
-    "gmt": Exporter(f"Figures: peaks, a map, and the {_MOST_DRAWN} strongest recordings", "gmt", _write_gmt),
+    "gmt": Exporter(f"Figures: peaks, maps, and the {_MOST_DRAWN} strongest recordings", "gmt", _write_gmt),
 }

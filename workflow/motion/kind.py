@@ -9,7 +9,7 @@ from asperity.workflow.motion.exports import EXPORTERS
 from asperity.workflow.motion.intake import missing, recognise
 from asperity.workflow.motion.settings import MotionSettings
 from asperity.workflow.motion.stages import archive, first_pass
-from asperity.workflow.motion.tables import summary_records, write_flatfile
+from asperity.workflow.motion.tables import summary_lines, write_flatfile
 from asperity.workflow.snapshot import Snapshot
 
 
@@ -18,12 +18,12 @@ def _summarise(snapshot: Snapshot[MotionSettings]) -> dict[str, Any]:
     return {
         "scheme": found.method.recipe.scheme,
         "damping": found.method.damping,
-        "records": summary_records(found),
+        "records": summary_lines(snapshot),
     }
 
 
 def _write_results(snapshot: Snapshot[MotionSettings], folder: Path) -> None:
-    write_flatfile(snapshot.result(archive), folder / "flatfile.csv")
+    write_flatfile(snapshot, folder / "flatfile.csv")
 
 
 KIND = Kind(

@@ -107,6 +107,9 @@ class Batch:
             largest_pga_m_s2=max(entry.pga_m_s2 or 0.0 for entry in entries),
         )
 
+    def rows(self) -> list[Row]:
+        return [row for one in self.measured.items() for row in one.rows]
+
 
 def _row(component: Component) -> Row:
     prepared, corrected = component.prepared, component.corrected

@@ -4,16 +4,19 @@ from typing import Annotated, Literal, Self
 
 import pydantic
 
-from asperity.workflow.records.settings import OriginSettings, RecordInputs, RecordSettings
+from asperity.workflow.records.settings import OriginSettings, RecordInputs, UnitName
 from asperity.workflow.settings import Section, setting
 
 PERIODS_S = [0.03, 0.04, 0.05, 0.07, 0.1, 0.15, 0.2, 0.25, 0.3, 0.35, 0.4, 0.45, 0.5]
 PERIODS_S += [0.6, 0.7, 0.8, 0.9, 1.0, 1.5, 2.0, 3.0, 4.0, 5.0, 7.0, 10.0]
 
 
-class MotionRecordSettings(RecordSettings):
+class MotionRecordSettings(Section):
     """Which records are used. A code is STA, NET.STA, NET.STA.LOC.CHA or a record's name."""
 
+    units: UnitName | None = setting(None, "Unit of the files that state none, such as cm/s2, g or counts")
+    exclude: list[str] = setting([], "Stations, channels or records to leave out")
+    include: list[str] = setting([], "Those to use even though their dynamic range is too low")
     dt_s: float | None = setting(None, "Step of plain columns that have no times", unit="s", gt=0, le=0.5)
 
 

@@ -40,7 +40,7 @@ class Archive:
         return Shelves([batch.entries for batch in self.batches])
 
     def rows(self) -> Iterator[Row]:
-        return (row for batch in self.batches for one in batch.measured.items() for row in one.rows)
+        return (row for batch in self.batches for row in batch.rows())
 
     @property
     def used(self) -> int:

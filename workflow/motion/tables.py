@@ -1,14 +1,23 @@
 """The archive as a flatfile, and as the records of summary.json."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import asdict, fields
+from dataclasses import fields
+from functools import partial
+from io import StringIO
 from pathlib import Path
-from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
 
 from asperity.engine.motion.measures import Measures
-from asperity.formats.tables import write_table
-from asperity.workflow.motion.rows import Row
-from asperity.workflow.motion.stages import Archive
+from asperity.formats.atomic import replacing
+from asperity.formats.tables import write_rows, write_table
+from asperity.workflow.cache import Cache
+from asperity.workflow.motion.rows import Batch, Row
+from asperity.workflow.motion.settings import MotionSettings
+from asperity.workflow.motion.stages import archive
+from asperity.workflow.results import json_line
+from asperity.workflow.snapshot import Snapshot
 
 
 def _km(length_m: float | None) -> float | None:
@@ -58,41 +67,61 @@ def _spectra(row: Row) -> dict[str, list[float] | None]:
     return own | {name: row.rotated and getattr(row.rotated, name).tolist() for name in _ROTATED}
 
 
-def summary_records(archive: Archive) -> Iterator[dict[str, Any]]:
-    for row in archive.rows():
-        yield {
+def _summary_line(row: Row) -> str:
+    return json_line(
+        {
             **{name: _COLUMNS[name](row) for name in ("id", "file", "low_hz", "high_hz")},
-            **asdict(row.measures),
+            **vars(row.measures),
             "periods_s": row.spectrum.periods_s.tolist(),
             **_spectra(row),
             "usable": row.usable,
             **{name: _COLUMNS[name](row) for name in ("name", "status", "uncorrected_peak_m_s2")},
             "flags": row.flags,
         }
+    )
 
 
-def write_flatfile(archive: Archive, path: Path) -> Path:
+def _flatfile_cells(row: Row, damping: float) -> list[object]:
+    spectra, blank = _spectra(row), [None] * row.spectrum.periods_s.size
+    ordinates = (value for name in _FLATFILE_SPECTRA for value in spectra[name] or blank)
+    return [*(value(row) for value in _COLUMNS.values()), *vars(row.measures).values(), damping, *ordinates]
+
+
+def _texts(
+    snapshot: Snapshot[MotionSettings], label: str, write: Callable[[list[Row]], str]
+) -> Iterator[str]:
+    """A text for each batch. They are remembered, so that one decision does not format every record again."""
+    found, cache = snapshot.result(archive), Cache(snapshot.folder / ".cache")
+
+    def packed(batch: Batch) -> NDArray[np.uint8]:
+        return np.frombuffer(write(batch.rows()).encode(errors="replace"), np.uint8)
+
+    for batch in found.batches:
+        yield cache.remember((label, batch.measured, found.method), partial(packed, batch)).tobytes().decode()
+
+
+def summary_lines(snapshot: Snapshot[MotionSettings]) -> Iterator[str]:
+    texts = _texts(snapshot, "motion summary", lambda rows: "\n".join(map(_summary_line, rows)))
+    return (line for text in texts for line in text.split("\n") if line)
+
+
+def write_flatfile(snapshot: Snapshot[MotionSettings], path: Path) -> list[Path]:
     """A row for each component."""
-    periods_s, damping = archive.method.periods_s, archive.method.damping
+    method = snapshot.result(archive).method
     header = [*_COLUMNS, *(field.name for field in fields(Measures)), "damping"]
-    header += (f"{name}_T{period_s:g}" for name in _FLATFILE_SPECTRA for period_s in periods_s)
+    header += (f"{name}_T{period_s:g}" for name in _FLATFILE_SPECTRA for period_s in method.periods_s)
 
-    def cells(row: Row) -> list[object]:
-        spectra = _spectra(row)
-        ordinates = (
-            value for name in _FLATFILE_SPECTRA for value in spectra[name] or [None] * len(periods_s)
-        )
-        return [
-            *(value(row) for value in _COLUMNS.values()),
-            *vars(row.measures).values(),
-            damping,
-            *ordinates,
-        ]
+    def as_csv(rows: list[Row]) -> str:
+        write_rows(text := StringIO(), (_flatfile_cells(row, method.damping) for row in rows))
+        return text.getvalue()
 
-    return write_table(path, header, map(cells, archive.rows()))
+    with replacing(path) as temporary, temporary.open("w", encoding="utf-8", newline="") as stream:
+        write_rows(stream, [header])
+        stream.writelines(_texts(snapshot, "motion flatfile", as_csv))
+    return [path]
 
 
-def write_spectra(archive: Archive, path: Path) -> Path:
+def write_spectra(snapshot: Snapshot[MotionSettings], path: Path) -> list[Path]:
     """A row for each component and period, with the ordinates outside the usable band marked."""
 
     def cells(row: Row) -> Iterator[tuple[object, ...]]:
@@ -101,4 +130,6 @@ def write_spectra(archive: Archive, path: Path) -> Path:
         return ((row.id, *values) for values in zip(periods_s, map(int, row.usable), *columns, strict=True))
 
     header = ("id", "period_s", "usable", *_SPECTRA, *_ROTATED)
-    return write_table(path, header, (line for row in archive.rows() for line in cells(row)))
+    return [
+        write_table(path, header, (line for row in snapshot.result(archive).rows() for line in cells(row)))
+    ]
