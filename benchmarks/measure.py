@@ -1,13 +1,18 @@
 """Timing and memory measurements that every benchmark shares."""
 
 import multiprocessing
+import os
 import resource
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
+from unittest import mock
+
+from threadpoolctl import threadpool_limits
 
 from tests.shared_data import data_folder
 
@@ -59,6 +64,13 @@ def best_time_s(work: Callable[[], object], repeats: int = 5) -> float:
         work()
         times_s.append(time.perf_counter() - start)
     return min(times_s)
+
+
+@contextmanager
+def one_thread() -> Iterator[None]:
+    """For our kernels and for BLAS."""
+    with mock.patch.dict(os.environ, ASPERITY_THREADS="1"), threadpool_limits(1):
+        yield
 
 
 def _peak_after(work: Callable[[], object]) -> float:

@@ -127,9 +127,8 @@ def show(folder: Folder) -> None:
         _print_report(study, snapshot)
         return
     if (status := study.job.status()) and status.state in ("running", "failed"):
-        terminal.tell(
-            f"{'A run is under way' if status.state == 'running' else 'The last run failed'}: {status.message}"
-        )
+        state = "A run is under way" if status.state == "running" else "The last run failed"
+        terminal.tell(f"{state}: {status.message}")
     summary = results.read_summary(study.folder)
     terminal.out(f"OUT OF DATE: settings or inputs have changed since. To update: asperity run {folder}")
     terminal.show(facts(summary_rows(summary).items()))

@@ -12,7 +12,8 @@ from asperity.tui.plots.canvas import Canvas
 from asperity.tui.plots.look import FAINT, RECORD, SYNTHETIC
 
 SCALINGS = ("station", "trace", "component", "common")
-OVERLAYS = ("synthetic on top", "record on top", "apart")
+# A cell has one colour, so where traces are laid over each other the upper hides the lower.
+OVERLAYS = ("apart", "synthetic on top", "record on top")
 _USUAL_ORDER = ("Z", "R", "T", "N", "E", "P", "SV", "SH", "PP")
 _PREFIXES = {3: "k", 0: "", -3: "m", -6: "µ", -9: "n", -12: "p"}
 
@@ -74,7 +75,7 @@ def draw_pair(canvas: Canvas, fit: WaveformFit, index: int, time: Axis, scale: f
     windows = fit.windows
     across = time.fraction(windows.start_s[index] + windows.dt_s * np.arange(windows.samples.shape[1]))
     length = int(windows.lengths[index]) if windows.weights[index] else 0
-    traces = [(windows.samples[index], RECORD, 0.27), (fit.synthetics[index], SYNTHETIC, 0.8)]
+    traces = [(windows.samples[index], RECORD, 0.3), (fit.synthetics[index], SYNTHETIC, 0.8)]
     for samples, style, own_level in traces[:: -1 if overlay == "record on top" else 1]:
         level, reach = (own_level, 0.25) if overlay == "apart" else (0.5, 0.5)
         down = (canvas.level_at(level) - reach * samples / scale).clip(0, 1)

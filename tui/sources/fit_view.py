@@ -8,7 +8,6 @@ from rich.console import Group, RenderableType
 from rich.text import Text
 
 from asperity.engine.earth.geodesy import EARTH_RADIUS_M
-from asperity.engine.inversion.point.suggestions import two_figures
 from asperity.engine.inversion.windows import WaveformFit
 from asperity.engine.signal.record import station_of
 from asperity.tui import keys
@@ -16,9 +15,10 @@ from asperity.tui.plots.axis import Axis
 from asperity.tui.plots.canvas import Canvas
 from asperity.tui.plots.chart import Series, chart
 from asperity.tui.plots.layout import beside, one_line
-from asperity.tui.plots.look import CURSOR, FAINT, LOOK, RECORD, SYNTHETIC, WARNING
+from asperity.tui.plots.look import CURSOR, FAINT, RECORD, SYNTHETIC, WARNING
 from asperity.tui.plots.table import Cursor
 from asperity.tui.sources import fit_drawing
+from asperity.tui.sources.band_keys import BandKeys
 from asperity.tui.sources.fit_drawing import OVERLAYS, SCALINGS, FitLayout, amplitude
 from asperity.tui.views.view import StudyView
 from asperity.workflow.records.choices import reasons_by_id, toggled
@@ -28,10 +28,9 @@ from asperity.workflow.snapshot import Snapshot
 from asperity.workflow.stage import Stage
 
 _LABEL_WIDTH, _SIDE_WIDTH = 15, 24
-_NUDGE = 1.15
 
 
-class FitView(StudyView[Any]):
+class FitView(BandKeys):
     """Each record with its synthetic. Beside a station stand its distance, its variance reduction (VR) and
     the amplitude that fills its boxes; in each box, that channel's VR. Faint traces are not fitted.
 
@@ -51,7 +50,7 @@ class FitView(StudyView[Any]):
         """`side` is drawn beside the fits where there is room."""
         self.needs, self._fit_of, self._side = (stage,), fit_of, side
         self._cursor, self._column, self._zoom = Cursor(), -1, 0
-        self._scaling, self._overlay = scaling, OVERLAYS[0] if LOOK.fine_colour else OVERLAYS[2]
+        self._scaling, self._overlay = scaling, OVERLAYS[0]
 
     @property
     def fit(self) -> WaveformFit:
@@ -132,11 +131,16 @@ class FitView(StudyView[Any]):
         distance = (
             f"{np.degrees(channel.distance_m / EARTH_RADIUS_M):.0f}°"
             if far
-            else f"{channel.distance_m / 1e3:.3g} km"
+            else f"{channel.distance_m / 1e3:.{int(channel.distance_m < 9950)}f} km"
         )
         lines = [
             one_line(name),
-            one_line((f" {distance} VR {max(reduction, -9.9):.{1 + (reduction >= 0)}f}", FAINT)),
+            one_line(
+                (
+                    f" {distance} VR {max(reduction, -9.9):.{1 + (reduction >= 0 and len(distance) < 7)}f}",
+                    FAINT,
+                )
+            ),
             one_line(
                 (
                     f" {amplitude(scale, windows.unit)}" if self._scaling in ("station", "common") else "",
@@ -150,7 +154,7 @@ class FitView(StudyView[Any]):
     def _legend(self) -> Text:
         band = ""
         if (
-            self._has("band.low_hz")
+            "band.low_hz" in describe(type(self.settings))
             and (low := self.snapshot.used("band.low_hz"))
             and (high := self.snapshot.used("band.high_hz"))
         ):
@@ -165,9 +169,6 @@ class FitView(StudyView[Any]):
             f" synthetic{synthetic}  ",
             (scale, FAINT),
         )
-
-    def _has(self, key: str) -> bool:
-        return key in describe(type(self.settings))
 
     def _reason(self, code: str) -> str:
         return next(
@@ -196,25 +197,6 @@ class FitView(StudyView[Any]):
         else:
             self.host.say("That is not in use because of its raw channels: see the Records stage.")
 
-    def _nudge(self, key: str, step: int) -> None:
-        if self._has(key) and self.used("band.low_hz") and self.used("band.high_hz"):
-            band = {name: self.used(name) for name in ("band.low_hz", "band.high_hz")}
-            band[key] = two_figures(band[key] * _NUDGE**step)
-            if band["band.low_hz"] < band["band.high_hz"]:
-                self.change(band)
-                return
-        self.host.say("The corner cannot move there.")
-
-    @keys.on(keys.LOW_CORNER, "low Hz")
-    def nudge_low(self, step: int) -> None:
-        """Move the band's lower corner."""
-        self._nudge("band.low_hz", step)
-
-    @keys.on(keys.HIGH_CORNER, "high Hz")
-    def nudge_high(self, step: int) -> None:
-        """Move the band's upper corner."""
-        self._nudge("band.high_hz", step)
-
     @keys.on(keys.OPEN, "closer")
     def look_closer(self) -> None:
         """Show this station's fits large."""
@@ -223,7 +205,7 @@ class FitView(StudyView[Any]):
 
     @keys.on(keys.OVERLAY, "overlay")
     def next_overlay(self) -> None:
-        """Draw the synthetic on top, the record on top, or the two apart."""
+        """Draw the two apart, the synthetic on top, or the record on top."""
         self._overlay = OVERLAYS[(OVERLAYS.index(self._overlay) + 1) % len(OVERLAYS)]
 
     @keys.on(keys.SORT, "scaling")

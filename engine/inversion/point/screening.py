@@ -15,6 +15,7 @@ _TOO_LARGE, _TOO_SMALL = 4.0, 8.0
 _NEAR_NODE = 0.3  # Below this share of its typical amplitude, a prediction is too uncertain to judge by.
 _REVERSED = -0.7
 _FEWEST_STATIONS = 3
+_ROUNDS = 3
 
 
 def rms(windows: Windows, traces: Floats) -> Floats:
@@ -73,6 +74,18 @@ def discordant_channels(
     provider: GreensProvider, windows: Windows, points: Indices, shifts: Indices
 ) -> dict[int, str]:
     """Channels in use that disagree grossly with the source that the others see at one of `points`."""
+    reasons: dict[int, str] = {}
+    for _ in range(_ROUNDS):  # With the worst gone, the fit is truer and shows the next.
+        kept = ~np.isin(np.arange(windows.weights.size), list(reasons))
+        if not (found := _discordant(provider, windows.reweighted(windows.weights * kept), points, shifts)):
+            break
+        reasons |= found
+    return reasons
+
+
+def _discordant(
+    provider: GreensProvider, windows: Windows, points: Indices, shifts: Indices
+) -> dict[int, str]:
     if len(windows.stations_used) < _FEWEST_STATIONS or not np.median(windows.energy(windows.samples)) > 0:
         return {}
     fit, typical = _even_handed_fit(provider, windows, points, shifts)
