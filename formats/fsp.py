@@ -35,7 +35,7 @@ class FspModel:
 
     def centres_ned_m(self, epicentre: Place) -> Floats:
         offsets_m = [offset_of(place, epicentre) for place in self.places]
-        return np.column_stack([offsets_m, self.depths_m]) + self.to_centres_ned_m
+        return np.asarray(np.column_stack([offsets_m, self.depths_m]) + self.to_centres_ned_m)
 
 
 def _header_value(header: dict[str, float], line: Line, *keys: str) -> float:
@@ -126,7 +126,7 @@ def _structure_lines(model: SlipModel, structure: LayeredModel | None) -> list[s
 
 def _rise_times_s(model: SlipModel) -> Floats:
     """From the start of each element's first pulse to the end of its last."""
-    pulses, active = model.time_windows, model.moments_nm.any(axis=2)
+    pulses, active = model.time_windows, model.moments_nm.sum(axis=2) > 0
     spans = len(active) - 1 - active[::-1].argmax(axis=0) - active.argmax(axis=0)
     one_s = 2 * pulses.half_duration_s or pulses.spacing_s
     return np.where(active.any(axis=0), spans * pulses.spacing_s + one_s, 0.0)
@@ -135,7 +135,7 @@ def _rise_times_s(model: SlipModel) -> Floats:
 def _subfault_lines(model: SlipModel, origin: Origin) -> list[str]:
     positions_m = model.fault.points.ned_m
     places = [place_at(origin, north_m, east_m) for north_m, east_m, _ in positions_m]
-    columns = (
+    columns: tuple[tuple[str, Floats | list[float]], ...] = (
         ("11.6f", [place.latitude_deg for place in places]),
         ("11.6f", [place.longitude_deg for place in places]),
         *(("9.4f", positions_m[:, axis] / 1e3) for axis in (1, 0, 2)),

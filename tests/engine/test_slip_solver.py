@@ -172,6 +172,8 @@ def test_a_scan_gives_what_separate_inversions_give(case):
     alone = [invert_slip(problem, speed, 0.3).fit.variance_reduction for speed in (2100, 2500, 2900, 3900)]
     assert scan.variance_reductions == pytest.approx(alone, abs=2e-4)
     assert scan.best.model.rupture_velocity_m_s == TRUE_SPEED_M_S
+    flat = scan_velocities(problem, [2700, 2701, 2702], 0.3)
+    assert scan.is_resolved and not flat.is_resolved and flat.best is flat.trials[1]
 
 
 def test_checks_tell_good_coverage_from_poor(case):

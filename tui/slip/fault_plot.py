@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from rich.text import Text
 
-from asperity.engine.arrays import Floats
+from asperity.engine.arrays import Floats, Indices
 from asperity.engine.inversion.slip.model import SlipModel
 from asperity.engine.source.fault import Fault
 from asperity.formats.slip_units import SlipUnits, distance_unit
@@ -54,14 +54,15 @@ class FaultPlot(Plot):
         super().__init__(width, height, x, y, title)
         self._darkness: Floats | None = None
 
-    def elements_at(self, x: Floats, y: Floats) -> np.ndarray:
+    def elements_at(self, x: Floats, y: Floats) -> Indices:
         """(y, x): the element that holds each place."""
         rows, columns = self.fault.shape
         row = ((1 - self.y.fraction(y)) * rows).astype(int).clip(0, rows - 1)
-        return np.add.outer(row * columns, (self.x.fraction(x) * columns).astype(int).clip(0, columns - 1))
+        column = (self.x.fraction(x) * columns).astype(int).clip(0, columns - 1)
+        return np.asarray(np.add.outer(row * columns, column))
 
     @property
-    def cell_elements(self) -> np.ndarray:
+    def cell_elements(self) -> Indices:
         """The element under each cell of the canvas."""
         across, down = ((np.arange(count) + 0.5) / count for count in (self.canvas.width, self.canvas.height))
         return self.elements_at(self.x.value(across), self.y.value(1 - down))

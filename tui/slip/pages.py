@@ -33,7 +33,7 @@ def checks_page(stages: SlipStages) -> Page:
 
 def results_page(stages: SlipStages, further_views: Sequence[ViewMaker]) -> Page:
     """`further_views` holds the kind's view of the waveform fits."""
-    views = (
+    views: tuple[ViewMaker, ...] = (
         partial(SlipMapView, stages),
         partial(SourceView, stages),
         *further_views,

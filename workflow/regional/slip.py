@@ -179,8 +179,8 @@ def slip_gain(context: Context[RegionalSettings]) -> float:
     if (gain := finite.variance_reduction - point.variance_reduction) <= 0:
         context.warn(
             f"The slip model fits no better than the point source (variance reduction "
-            f"{finite.variance_reduction:.3f} against {point.variance_reduction:.3f}), which is free in depth "
-            "and mechanism: these records do not show the fault's extent."
+            f"{finite.variance_reduction:.3f} against {point.variance_reduction:.3f}), which is free in "
+            "depth and mechanism: these records do not show the fault's extent."
         )
     return gain
 

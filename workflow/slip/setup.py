@@ -1,6 +1,6 @@
 """From settings to a fault and a slip problem. A kind calls these two functions in stages of its own."""
 
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 from typing import Any
 
 import numpy as np
@@ -17,12 +17,10 @@ from asperity.engine.source.fault import Fault, rise_time_s, suggested_size_m
 from asperity.engine.source.tensor import NodalPlane
 from asperity.workflow.stage import Context
 
-FAULT_KEYS = tuple(
-    f"fault.{name}"
-    for name in (
-        *("strike", "dip", "rake", "length_km", "width_km"),
-        *("hypocentre_along_km", "hypocentre_down_km", "elements_along", "elements_down"),
-    )
+_ANGLE_KEYS = ("fault.strike", "fault.dip", "fault.rake")
+FAULT_KEYS = (
+    *(*_ANGLE_KEYS, "fault.length_km", "fault.width_km", "fault.elements_along", "fault.elements_down"),
+    *("fault.hypocentre_along_km", "fault.hypocentre_down_km"),
 )
 """The settings that `choose_fault` reads."""
 
@@ -79,16 +77,16 @@ def choose_fault(
     where no angles are given. `surface_m` and `centres_only` are those of `Fault.check_buried`.
     """
     given = context.settings.fault
-    angles = [
-        context.choose(f"fault.{name}", plane and round(getattr(plane, f"{name}_deg"), 1))
-        for name in ("strike", "dip", "rake")
-    ]
-    if None in angles:
-        missing = [
-            f"fault.{name}" for name, a in zip(("strike", "dip", "rake"), angles, strict=True) if a is None
-        ]
+    suggested = (
+        {key: round(angle, 1) for key, angle in zip(_ANGLE_KEYS, astuple(plane), strict=True)}
+        if plane
+        else {}
+    )
+    angles = {key: context.choose(key, suggested.get(key)) for key in _ANGLE_KEYS}
+    if missing := [key for key, angle in angles.items() if angle is None]:
         raise InputError("the fault plane is not known", f"Set {' and '.join(missing)}")
-    plane = NodalPlane(angles[0] % 360, angles[1], angles[2])
+    strike_deg, dip_deg, rake_deg = (angle or 0.0 for angle in angles.values())
+    plane = NodalPlane(strike_deg % 360, dip_deg, rake_deg)
     if magnitude is None and None in (given.length_km, given.width_km):
         raise InputError(
             "the fault's size is not known", "Set origin.magnitude, or fault.length_km and fault.width_km"
@@ -161,7 +159,7 @@ def _choose_medium(
     """The S velocity at the hypocentre, and each element's rigidity."""
     given, model = context.settings.fault, structure or _ORDINARY_CRUST
     layers = model.layer_at(fault.points.depth_m)
-    at_source_m_s = model.vs_m_s[model.layer_at(fault.hypocentre_depth_m)]
+    at_source_m_s = float(model.vs_m_s[model.layer_at(fault.hypocentre_depth_m)])
     vs_m_s = 1e3 * context.choose("fault.vs_km_s", _rounded(at_source_m_s / 1e3, 6))
     speeds_m_s = model.vs_m_s[layers] if given.vs_km_s is None else vs_m_s
     rigidity_pa = model.density_kg_m3[layers] * speeds_m_s**2

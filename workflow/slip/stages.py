@@ -32,8 +32,6 @@ from asperity.workflow.stage import Context, Stage, stage
 
 Variants = Mapping[str, SlipProblem]
 
-_RESOLVED_CHANGE = 0.02
-"""In variance reduction, over a whole scan."""
 _POOR_FIT = 0.4
 _EDGE_SHARE = 0.6
 
@@ -66,10 +64,11 @@ def _judge_scan(context: Context[SlipStudy], scan: VelocityScan) -> None:
     speeds_km_s, best_km_s = scan.velocities_m_s / 1e3, scan.best.model.rupture_velocity_m_s / 1e3
     if speeds_km_s.size < 2:
         return
-    if np.ptp(scan.variance_reductions) < _RESOLVED_CHANGE:
+    if not scan.is_resolved:
         context.warn(
             f"The rupture velocity is not resolved: from {speeds_km_s[0]:g} to {speeds_km_s[-1]:g} km/s the "
-            f"variance reduction changes by only {np.ptp(scan.variance_reductions):.3f}."
+            f"variance reduction changes by only {np.ptp(scan.variance_reductions):.3f}. Unless it is given, "
+            f"the middle speed, {best_km_s:g} km/s, is used."
         )
     elif best_km_s in speeds_km_s[[0, -1]]:
         context.warn(

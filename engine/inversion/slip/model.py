@@ -54,7 +54,7 @@ class SlipModel:
     def _vectors_nm(self) -> Floats:
         """(time window, element, 2): moment along the fault's own rake, and 90° anticlockwise of it."""
         turns = np.radians(np.array(self.rakes_deg) - self.fault.plane.rake_deg)
-        return self.moments_nm @ np.column_stack([np.cos(turns), np.sin(turns)])
+        return np.asarray(self.moments_nm @ np.column_stack([np.cos(turns), np.sin(turns)]))
 
     @cached_property
     def element_moments_nm(self) -> Floats:

@@ -74,7 +74,7 @@ def finish_exactly(
             progress(1 - 0.9**round_)
             x[free], settled = _descend(_factor(equations, penalty, free), x[free], gradient[free])
             free, gradient = np.flatnonzero(x), gradient_at(x)
-        objective = x @ (gradient - equations.right_side)
+        objective = float(x @ (gradient - equations.right_side))
         wanting = np.flatnonzero((x == 0) & (gradient < -_LEAST_SLOPE))
         if not wanting.size or objective > least - _LEAST_GAIN:
             break

@@ -32,7 +32,7 @@ class Roughness:
     def of(cls, problem: SlipProblem) -> "Roughness":
         (count, _, rakes), (rows, columns) = problem.shape, problem.fault.shape
         in_time = _second_difference(count) * (problem.smooth_in_time and count > 1)
-        along = np.kron(_second_difference(columns), np.eye(rakes))
+        along = np.kron(_second_difference(columns), np.eye(rakes)).astype(np.float64)
         return cls((in_time, _second_difference(rows, problem.free_top_edge), along))
 
     @cached_property

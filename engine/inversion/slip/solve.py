@@ -21,6 +21,7 @@ SMOOTHINGS = (0.001, 0.003, 0.01, 0.03, 0.1, 0.3, 1.0, 3.0, 10.0, 30.0, 100.0, 3
 """Those that ABIC chooses from."""
 _FIRST_TRIED, _WEAK = SMOOTHINGS.index(1.0), SMOOTHINGS.index(0.01)
 _KEPT_FIT = 0.95
+_TELLING_CHANGE, _TELLING_SHARE = 0.02, 0.1
 _HIDES_ROUNDING = 0.03
 """With this much smoothing, the errors of single precision cannot be seen."""
 _FINAL_TOLERANCE = 1e-7
@@ -82,8 +83,17 @@ class VelocityScan:
         return np.array([1 - trial.misfit for trial in self.trials])
 
     @property
+    def is_resolved(self) -> bool:
+        """Whether the variance reduction changes by 0.02, or by a tenth of the least misfit."""
+        fits = self.variance_reductions
+        return bool(np.ptp(fits) >= min(_TELLING_CHANGE, _TELLING_SHARE * (1 - fits.max())))
+
+    @property
     def best(self) -> Trial:
-        return self.trials[int(self.variance_reductions.argmax())]
+        """The best fit; or the middle speed where the curve is flat, since its top then means nothing."""
+        return self.trials[
+            int(self.variance_reductions.argmax()) if self.is_resolved else len(self.trials) // 2
+        ]
 
 
 @dataclass(frozen=True, eq=False)

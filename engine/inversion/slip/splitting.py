@@ -70,7 +70,7 @@ class LowRankFactor:
         return float(len(inverse) - np.sum(inverse**2))
 
 
-def _capacitance_factor(rows: Floats) -> Floats:
+def _capacitance_factor(rows: Floats | Floats32) -> Floats:
     """The Cholesky factor of I + V Vᵀ."""
     products = rows @ rows.T
     products.flat[:: len(rows) + 1] += 1
