@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
-.PHONY: setup demo test lint bench
+.PHONY: docs setup demo test lint bench
 
 setup: .venv/installed
 
@@ -22,6 +22,10 @@ lint: setup
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# The generated references; make docs IMAGES=1 also takes the screenshots again.
+docs: setup
+	$(BIN)/python -m docs.build $(if $(IMAGES),--images)
 
 # make bench ONLY="greens spectrum" runs just those modules of benchmarks/.
 bench: setup
