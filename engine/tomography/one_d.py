@@ -23,7 +23,7 @@ from asperity.engine.tomography.search import grid_search
 from asperity.engine.tomography.system import Equations, Restraint, Unknowns, solve
 
 _LOCATION_STEPS = 10
-_INDEPENDENT_PICKS = 1000  # Residuals of a 1-D model are mostly 3-D structure, which many picks share.
+_INDEPENDENT_PICKS = 50  # Residuals of a 1-D model are mostly 3-D structure, which many picks share.
 _LEVEL_CHANGE = 0.03  # The difference expected between the changes at neighbouring levels.
 _LSQR_TOLERANCE = 1e-6  # The system is small, and its shallow levels converge last.
 _LARGEST_CHANGE = 0.2
