@@ -144,7 +144,8 @@ class Study:
                 f"Choose from {', '.join(self.kind.exporters)}",
             )
         target = self.folder / "exports" / exporter.default_name if out is None else absolute(out)
-        if target.is_dir() and Path(exporter.default_name).suffix:
+        is_file = Path(exporter.default_name).suffix or exporter.default_name.isupper()  # As CMTSOLUTION.
+        if target.is_dir() and is_file:
             target /= exporter.default_name
         snapshot = self.run(watch)
         if any(

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import accumulate
 from pathlib import Path
 
 import numpy as np
@@ -29,8 +30,8 @@ def finite_rows(model: LayeredModel) -> list[list[float]]:
 
 def stacked(rows: Sequence[Sequence[float]]) -> list[list[float]]:
     """From rows that start with a thickness to rows that start with a top."""
-    tops_km = np.cumsum([0.0, *(row[0] for row in rows)]).round(9).tolist()
-    return [[top_km, *row[1:]] for top_km, row in zip(tops_km, rows, strict=False)]
+    tops_km = accumulate((row[0] for row in rows), initial=0.0)
+    return [[round(top_km, 9), *row[1:]] for top_km, row in zip(tops_km, rows, strict=False)]
 
 
 def build_model(path: Path, lines: Sequence[Line], rows: Sequence[Sequence[float]]) -> LayeredModel:
