@@ -71,7 +71,7 @@ class FaultView(ElementCursor, StudyView[Any]):
             one_line(
                 (f"{fault.plane}", "bold"),
                 f"  {unit.text(fault.length_m)} × {unit.text(fault.width_m)}",
-                f"  from {max(top_m, 0) / 1e3:.4g} to {bottom_m / 1e3:.4g} km deep",
+                f"  from {max(round(top_m, -1), 0) / 1e3:.4g} to {bottom_m / 1e3:.4g} km deep",
             ),
             one_line(
                 f"{fault.along_count} × {fault.down_count} elements of ",
