@@ -38,6 +38,8 @@ _DT_S, _HIGHEST_HZ, _BEFORE_S, _COUNT = 0.05, 5.0, 20.0, 2000
 _SLIP_DECAY_S, _SLIP_ONSET_HZ = 1.0, 2.0
 """Slip starts abruptly and then slows, as in dynamic models."""
 _NOISE_M_S2, _GAL_PER_COUNT = 2e-5, 2000 / 8388608
+_SCATTERED_SHARE, _SCATTERING_S = 0.15, 3.0
+"""Random echoes, which differ from event to event: noise that grows with the signal."""
 _JAPAN_AHEAD, _TRIGGER_DELAY = timedelta(hours=9), timedelta(seconds=15)
 
 # Code, km north and east of the epicentre, and the frequency at which the soil resonates.
@@ -172,8 +174,13 @@ def _write_event(
             ]
         site = place_at(EPICENTRE, 1e3 * north_km, 1e3 * east_km)
         for *channels, gain in sensors:
-            traces = fft.irfft(spectra * gain * np.exp(-2j * np.pi * frequencies_hz * early_s), _COUNT)
-            noise = random.normal(size=traces.shape) * (_NOISE_M_S2 + is_strong * 0.01 * np.abs(traces).max())
+            echoes = random.normal(size=(2, _COUNT)) * np.exp(-np.arange(_COUNT) * _DT_S / _SCATTERING_S)
+            scattering = 1 + _SCATTERED_SHARE * fft.rfft(
+                echoes / np.linalg.norm(echoes, axis=1, keepdims=True)
+            )
+            delay = np.exp(-2j * np.pi * frequencies_hz * early_s)
+            traces = fft.irfft(spectra * gain * scattering * delay, _COUNT)
+            noise = _NOISE_M_S2 * random.normal(size=traces.shape)
             for (suffix, direction), samples in zip(channels, traces + noise, strict=True):
                 if (code, suffix) != (_EAST_ONLY, "NS"):
                     _write_knet(folder / f"{code}.{suffix}", origin, site, direction, start, samples)

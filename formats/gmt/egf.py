@@ -41,8 +41,7 @@ def domains_figure(
     places = (place_at(origin, north_m, east_m) for north_m, east_m, _ in events_ned_m)
     events = figure.table("events.xy", ((place.longitude_deg, place.latitude_deg) for place in places))
     figure.gmt(f"plot {events} -Ss0.22c -Gblack")
-    draw_stations(figure, unused, used=False)
-    draw_stations(figure, used)
+    draw_stations(figure, frame, {**used, **unused}, used)
     draw_epicentre(figure, origin)
     frame.draw_frame(figure)
 

@@ -7,6 +7,7 @@ from operator import attrgetter
 
 from rich.console import RenderableType
 
+from asperity.tui.crust.page import MODEL_PAGE
 from asperity.tui.egf.check_views import RepeatsView, SoilView, VariationView
 from asperity.tui.egf.domain_view import DomainView
 from asperity.tui.egf.small_event_views import LikenessView, RankingView, RatiosView
@@ -21,7 +22,7 @@ from asperity.workflow.egf.ranking import ranking
 from asperity.workflow.egf.ratios import ratios
 from asperity.workflow.egf.recordings import recordings
 from asperity.workflow.egf.settings import EgfSettings
-from asperity.workflow.egf.small_events import records, small_records
+from asperity.workflow.egf.small_events import crust, records, small_records
 from asperity.workflow.egf.stages import SLIP
 from asperity.workflow.slip.setup import FAULT_KEYS
 from asperity.workflow.snapshot import Snapshot
@@ -56,6 +57,7 @@ def _report(snapshot: Snapshot[EgfSettings], width: int) -> Iterator[RenderableT
 LAYOUT = Layout(
     pages=(
         *record_pages(records, recordings),
+        replace(MODEL_PAGE, visible=crust.applies),
         Page(
             "Small",
             (small_records, ratios, ranking),

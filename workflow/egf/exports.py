@@ -4,7 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from asperity.formats.gmt import egf as drawn
-from asperity.formats.gmt.figure import write_figures
+from asperity.formats.gmt.figure import Figure, write_figures
 from asperity.formats.gmt.fits import fit_figures
 from asperity.workflow.egf.checks import nonlinearity, variation
 from asperity.workflow.egf.inversion import fault_layout
@@ -18,7 +18,7 @@ from asperity.workflow.slip.exports import slip_exporters, slip_figures
 from asperity.workflow.snapshot import Snapshot
 
 
-def _write_figures(snapshot: Snapshot[EgfSettings], folder: Path) -> list[Path]:
+def small_event_figures(snapshot: Snapshot[EgfSettings]) -> list[Figure]:
     paired, layout, fit = (
         snapshot.result(recordings),
         snapshot.result(fault_layout),
@@ -28,8 +28,6 @@ def _write_figures(snapshot: Snapshot[EgfSettings], folder: Path) -> list[Path]:
     used = {code: places.pop(code) for code in fit.windows.stations_used}
     names = [quake.name for quake in paired.small]
     figures = [
-        *slip_figures(SLIP, snapshot),
-        *fit_figures(fit, snapshot.folder.name),
         drawn.domains_figure(layout.fault, layout.domains, layout.origin, layout.events_ned_m, used, places),
         drawn.ratios_figure(snapshot.result(ratios).events, names, snapshot.result(ranking).band),
     ]
@@ -39,7 +37,12 @@ def _write_figures(snapshot: Snapshot[EgfSettings], folder: Path) -> list[Path]:
         )
     if sites := snapshot.optional(nonlinearity):
         figures.append(drawn.nonlinearity_figure(sites))
-    return write_figures(folder, figures)
+    return figures
+
+
+def _write_figures(snapshot: Snapshot[EgfSettings], folder: Path) -> list[Path]:
+    fits = fit_figures(snapshot.result(SLIP.solution).fit, snapshot.folder.name)
+    return write_figures(folder, [*slip_figures(SLIP, snapshot), *fits, *small_event_figures(snapshot)])
 
 
 _SHARED = slip_exporters(SLIP)

@@ -34,7 +34,7 @@ RANKED = (recordings, ratios, ranking, crust)
 """What `pose` needs."""
 
 _STEEP_DEG = 70.0
-_FEWEST_STATIONS = 3
+_MOST_NOISY_SHARE = 1 / 3
 _TRIAL_SMOOTHING = 1.0
 
 
@@ -178,20 +178,32 @@ def _around_windows(context: Context[EgfSettings], layout: Layout, windows: Wind
     return shown
 
 
-def _weed(
-    context: Context[EgfSettings], kept: list[str], reasons: dict[str, str], trouble: str
+def _unfit_stations(
+    context: Context[EgfSettings], clarity: dict[str, float], fits: dict[str, float]
 ) -> dict[str, str]:
-    """The stations to leave out, unless they are so many that the fault lies with the small events."""
-    reasons = {
-        c: r for c, r in reasons.items() if c in kept and not matches(context.settings.records.include, c)
-    }
-    if len(kept) - len(reasons) >= max(min(_FEWEST_STATIONS, len(kept) - 1), len(kept) / 2, 1):
-        return reasons
-    if reasons:
+    """Those to leave out, with the reasons. A trouble that most of them share is the small events'."""
+    given = context.settings.inversion
+    judged = [code for code in fits if not matches(context.settings.records.include, code)]
+    noisy = [code for code in judged if clarity[code] < given.least_signal_to_noise]
+    if len(noisy) > _MOST_NOISY_SHARE * len(fits):
         context.warn(
-            f"{len(reasons)} of {len(kept)} stations {trouble}; too few would remain, so they are kept."
+            f"{len(noisy)} of {len(fits)} stations have a signal-to-noise ratio below "
+            f"{given.least_signal_to_noise:g}; too few would remain without them, so they are kept."
         )
-    return {}
+        noisy = []
+    reasons = {code: f"the small events' signal-to-noise ratio is only {clarity[code]:.1f}" for code in noisy}
+    usual = float(np.median([fit for code, fit in fits.items() if code not in noisy]))
+    least = given.least_own_fit
+    if usual < least:
+        context.warn(
+            f"Most stations cannot be fitted even on their own (median variance reduction {usual:.2f})."
+        )
+        least = usual / 2 if usual > least / 2 else 0.0
+    return {
+        code: f"it cannot be fitted even on its own (variance reduction {fits[code]:.2f})"
+        for code in judged
+        if fits[code] < least
+    } | reasons
 
 
 @stage(
@@ -200,7 +212,7 @@ def _weed(
     needs=(*RANKED, fault_layout),
 )
 def prepared(context: Context[EgfSettings]) -> Prepared:
-    layout, ranked, given = context.result(fault_layout), context.result(ranking), context.settings.inversion
+    layout, ranked = context.result(fault_layout), context.result(ranking)
     greens, windows = cut_windows(context, layout, choose_components(context))
     greens, codes = _timed(context, layout, greens, windows), list(windows.stations_used)
 
@@ -211,29 +223,13 @@ def prepared(context: Context[EgfSettings]) -> Prepared:
         )
         for code in codes
     }
-    noisy = {
-        code: f"the small events' signal-to-noise ratio is only {value:.1f}"
-        for code, value in clarity.items()
-        if value < given.least_signal_to_noise
-    }
-    left_out = _weed(
-        context, codes, noisy, f"have a signal-to-noise ratio below {given.least_signal_to_noise:g}"
-    )
-
     problem = pose(context, layout, greens, windows).problem
     pulses_s = problem.time_windows.start_s + problem.time_windows.centres_s
     slowest_s, fastest_s = (layout.fault.distances_m / speed for speed in problem.velocity_range_m_s)
     fits = dict(
         zip(codes, own_fits(greens, windows, fastest_s + pulses_s[0], slowest_s + pulses_s[-1]), strict=True)
     )
-    unfit = {
-        code: f"it cannot be fitted even on its own (variance reduction {value:.2f})"
-        for code, value in fits.items()
-        if value < given.least_own_fit
-    }
-    remaining = [code for code in codes if code not in left_out]
-    left_out |= _weed(context, remaining, unfit, "cannot be fitted even on their own")
-
+    left_out = _unfit_stations(context, clarity, fits)
     for channel in windows.channels:
         if channel.station in left_out:
             context.exclude(channel.id, left_out[channel.station])

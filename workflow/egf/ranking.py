@@ -9,7 +9,7 @@ from asperity.engine.greens.empirical.resemblance import Likeness, Resemblance, 
 from asperity.engine.greens.empirical.spectra import CLEAR_OF_NOISE, brune_corner_hz
 from asperity.engine.signal.band import Band
 from asperity.engine.source.fault import rupture_size_m
-from asperity.workflow.egf.ratios import BEFORE_P, Ratios, ratios, shared_components
+from asperity.workflow.egf.ratios import BEFORE_P, STRESS_DROP_FACTORS, Ratios, ratios, shared_components
 from asperity.workflow.egf.recordings import Quake, Recordings, recordings
 from asperity.workflow.egf.settings import EgfSettings, Timing
 from asperity.workflow.slip.setup import USUAL_SPEED_SHARE
@@ -65,12 +65,13 @@ def _rounded(value: float) -> float:
 
 
 def _corner_hz(paired: Recordings, found: Ratios, index: int) -> tuple[float, str]:
-    """A small event's corner, and how it is known; infinite if it lies above all that can be seen."""
+    """A small event's corner, and how it is known."""
     ratio, usual_hz = found.events[index], brune_corner_hz(found.moments_nm[index], paired.vs_m_s)
-    if ratio.fit and ratio.fit.small_corner_seen:
+    lowest_hz = usual_hz * np.cbrt(STRESS_DROP_FACTORS[0])  # Below this, the ratio has some other trouble.
+    if ratio.fit and ratio.fit.small_corner_seen and ratio.fit.small_corner_hz > lowest_hz:
         return ratio.fit.small_corner_hz, "by the spectral ratio"
     if ratio.fit and ratio.usable_hz and ratio.fit.small_corner_hz >= ratio.usable_hz[1]:
-        return np.inf, ""
+        return max(ratio.fit.small_corner_hz, usual_hz), "by the spectral ratio"
     return usual_hz, "judging by its moment"
 
 
@@ -155,8 +156,8 @@ def _warn(context: Context[EgfSettings], index: int, verdict: Verdict, band: Ban
     corner_hz, basis = _corner_hz(context.result(recordings), context.result(ratios), index)
     if band.high_hz > _rounded(corner_hz):
         context.warn(
-            f"{label} has its corner frequency near {_rounded(corner_hz):g} Hz, {basis}, and the band reaches "
-            f"past it to {band.high_hz:g} Hz, where it is no point source. Consider a lower band.high_hz."
+            f"{label} has its corner frequency near {_rounded(corner_hz):g} Hz, {basis}, and the band "
+            f"reaches past it to {band.high_hz:g} Hz, where it is no point source. Lower band.high_hz."
         )
 
 

@@ -25,7 +25,7 @@ from asperity.workflow.stage import Context, stage
 BEFORE_P = 0.4
 """Of the S wave's travel time: the ground is still at rest, unless Vp is over 2.5 times Vs."""
 _DENSITY_KG_M3 = 2700.0
-_STRESS_DROP_FACTORS = (0.1, 30.0)
+STRESS_DROP_FACTORS = (0.1, 30.0)
 """How far from the usual an earthquake's stress drop may be."""
 
 
@@ -106,7 +106,7 @@ def ratios(context: Context[EgfSettings]) -> Ratios:
             elif m0_nm is None:
                 m0_nm, basis = (
                     _plateau_nm(paired, quake, frequencies_hz, [p[1] for p in pairs]),
-                    "its S waves",
+                    "its S waves, roughly",
                 )
             context.warn(
                 f"Small event {index + 1} has no m0_nm, so {m0_nm:.2g} N m is taken from {basis}; "
@@ -122,6 +122,6 @@ def ratios(context: Context[EgfSettings]) -> Ratios:
         context.remarks.suggested["origin.magnitude"] = round(magnitude, 1)
     seen_hz = [fit.mainshock_corner_hz for fit, _ in fits if fit.plateau_seen]
     usual_hz = brune_corner_hz(seismic_moment_nm(magnitude), paired.vs_m_s)
-    corner_hz = float(np.clip(np.median(seen_hz or usual_hz), *(usual_hz * np.cbrt(_STRESS_DROP_FACTORS))))
+    corner_hz = float(np.clip(np.median(seen_hz or usual_hz), *(usual_hz * np.cbrt(STRESS_DROP_FACTORS))))
     size_magnitude = moment_magnitude(moment_with_corner_nm(corner_hz, paired.vs_m_s))
     return Ratios(tuple(events), np.array(moments_nm), corner_hz, size_magnitude)

@@ -96,7 +96,7 @@ def _pick_onsets(source: EventRecords, may_be_off: bool) -> dict[str, float]:
 def _timing(source: EventRecords, p_speed_m_s: float) -> tuple[dict[str, float], float, bool]:
     """The P onsets, how late the true origin is, and whether the origin time can be trusted.
 
-    K-NET headers and hurried users give it only to the minute. The onsets then say whether it will do.
+    K-NET headers give it only to the minute. The onsets then say whether it will do.
     """
     exact = source.has_time and bool(source.origin.time.second or source.origin.time.microsecond)
     picked = _pick_onsets(source, may_be_off=not exact)

@@ -79,7 +79,7 @@ class InversionSettings(Section):
         2.0, "A station whose small-event records are noisier is left out", ge=0, le=1000
     )
     least_own_fit: float = setting(
-        0.6, "A station that cannot reach this variance reduction on its own is left out", ge=0, le=1
+        0.5, "A station that cannot reach this variance reduction on its own is left out", ge=0, le=1
     )
 
 

@@ -90,7 +90,12 @@ def small_records(context: Context[EgfSettings]) -> list[EventRecords]:
             context.warn(f"{label} has no {', '.join(placed)}, so the mainshock's is assumed.")
         for warning in (*network.warnings, *found.warnings):
             context.warn(f"{label}: {warning}")
-        own_folder = len(own) == 1 and own[0].is_dir() and paths.count(own) == 1 and small.records
+        own_folder = (
+            len(own) == 1
+            and own[0].is_dir()
+            and not any(path.is_relative_to(own[0]) for path in settings.inputs.records)
+        )
+        own_folder = own_folder and paths.count(own) == 1
         name = own[0].name if own_folder else format_time(origin.time)[:19]
         events.append(EventRecords(name, origin, network, found, has_time="time" not in lacking))
     return events

@@ -8,7 +8,7 @@ from asperity.engine.greens.empirical.motion import Motion
 VP_OVER_VS = 1.75
 _P_SPEEDS_M_S = (2500.0, 8500.0)
 _CLEAR_ENERGY_RATIO = 25.0
-_FEWEST_SAMPLES = 10
+_FEWEST_SAMPLES, _TAPERED_SAMPLES = 10, 40
 
 
 def _change_point(energy: Floats) -> int | None:
@@ -28,11 +28,13 @@ def p_onset_s(motion: Motion) -> float:
     energy = np.sum(np.diff(motion.velocity_m_s) ** 2, axis=0)
     if not energy.any():
         return np.nan
-    energy = energy[: np.argmax(energy) + 2] / energy.max() + 1e-10
+    peak = int(np.argmax(energy))
+    first = min(max(_TAPERED_SAMPLES, peak // 8), peak // 2)  # Corrected records rise from zero.
+    energy = energy[first : peak + 2] / energy[peak] + 1e-10
     if (onset := _change_point(energy)) is None:
         return np.nan
     earlier = _change_point(energy[:onset])  # The first split may have been the S wave.
-    return motion.start_s + motion.dt_s * (earlier or onset)
+    return motion.start_s + motion.dt_s * (first + (earlier or onset))
 
 
 def are_plausible(onsets_s: Floats, distances_m: Floats) -> bool:
