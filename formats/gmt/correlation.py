@@ -19,7 +19,7 @@ def _bordered(axis: Floats) -> tuple[Floats, tuple[float, float]]:
 
 def _thinned(count: int, through: int, length_cm: float) -> Indices:
     """Evenly spaced indices, one of them `through`, far enough apart for beachballs."""
-    stride = int(np.ceil(1.25 * _BALL_CM * count / length_cm))
+    stride = int(np.ceil(1.7 * _BALL_CM * count / length_cm))
     return np.arange(through % stride, count, stride)
 
 
@@ -39,7 +39,7 @@ def correlation_figure(solution: PointSolution, index: int, least_dc_percent: fl
     point, shift = subevent.point, solution.shift_of(subevent)
     levels, level_axis = _rows(solution)
     (x, x_range), (y, y_range) = _bordered(times_s), _bordered(levels)
-    height_cm = float(np.clip(0.5 * levels.size, 4, 13))
+    height_cm = float(np.clip(0.65 * levels.size, 4, 16.5))
     values = np.where(diagram.allowed, diagram.correlation, np.nan)
     grid = figure.grid("grid.nc", x, y, np.pad(values, 1, mode="edge"))
     top = max(np.ceil(10 * diagram.correlation.max()) / 10, 0.1)

@@ -71,7 +71,8 @@ def _log_panel(figure: Figure, index: int, count: int, x: Floats, y: Floats) -> 
         figure, index % _COLUMNS * _STEP_CM[0], ((count - 1) // _COLUMNS - index // _COLUMNS) * _STEP_CM[1]
     )
     shown = y[np.isfinite(y) & (y > 0)]
-    low, high = (shown.min() / 1.5, shown.max() * 2) if shown.size else (1.0, 10.0)
+    low, high = (shown.min() / 1.2, shown.max() * 1.2) if shown.size else (1.0, 10.0)
+    low /= (high / low) ** 0.2  # Room for the notes.
     figure.gmt(f"plot -R{x.min():.6g}/{x.max():.6g}/{low:.6g}/{high:.6g} -JX{_PANEL_CM}cl/{_PANEL_CM}cl -T")
     return low, high
 
@@ -103,8 +104,8 @@ def ratios_figure(events: Sequence[SpectralRatios], names: Sequence[str], band: 
         low, high = _log_panel(
             figure, index, len(events), hz, np.append(found.ratios, fit.ratio(hz) if fit else [])
         )
-        shade = figure.table(f"band{index}.xy", [(band.low_hz, low, band.high_hz, high)])
-        figure.gmt(f"plot {shade} -Sr+s -Ggray93")
+        corners = [(band.low_hz, low), (band.low_hz, high), (band.high_hz, high), (band.high_hz, low)]
+        figure.gmt(f"plot {figure.table(f'band{index}.xy', corners)} -Ggray93")
         _curves(figure, f"stations{index}", hz, found.ratios, "0.3p,gray55")
         _curves(figure, f"median{index}", hz, found.average, "1.3p,black")
         if fit:

@@ -12,7 +12,7 @@ from asperity.formats.gmt.figure import SYNTHETIC_PEN, Figure
 from asperity.formats.gmt.page import Text, axes, draw_texts, move_to, paper
 
 _PAGE_CM, _LABEL_CM, _GAP_CM, _ROW_CM = 18.0, 2.1, 0.35, 1.25
-_MOST_ROWS = 18
+_MOST_ROWS = 20
 _PREFIXES = ((1.0, ""), (1e-3, "m"), (1e-6, "µ"), (1e-9, "n"))
 _PENS = {
     "records": "1.1p,black",
@@ -22,22 +22,31 @@ _PENS = {
 }
 
 Row = dict[str, int]
-"""A station's channel for each component."""
+"""A station's channel in each column."""
+
+
+def _columns(fit: WaveformFit) -> list[str]:
+    """Each channel's. A horizontal that could not be rotated goes with those that were."""
+    components = [channel.component for channel in fit.windows.channels]
+    for pair, strays in ("RT", "NE12"), ("NE", "12"):
+        if set(pair) & set(components):
+            moved = dict(zip(strays, 2 * pair, strict=False))
+            return [moved.get(component, component) for component in components]
+    return components
 
 
 def _rows(fit: WaveformFit) -> list[Row]:
     """Nearest first or, where all are far away, by azimuth. A second sensor gets a row of its own."""
-    channels = fit.windows.channels
+    channels, columns = fit.windows.channels, _columns(fit)
     far = min(channel.distance_m for channel in channels) > 2500e3
     rows: dict[tuple[str, int], Row] = {}
     seen: Counter[tuple[str, str]] = Counter()
     for index, channel in sorted(
         enumerate(channels), key=lambda c: c[1].azimuth_deg if far else c[1].distance_m
     ):
-        rows.setdefault((channel.station, seen[channel.station, channel.component]), {})[
-            channel.component
-        ] = index
-        seen[channel.station, channel.component] += 1
+        cell = channel.station, columns[index]
+        rows.setdefault((channel.station, seen[cell]), {})[columns[index]] = index
+        seen[cell] += 1
     return list(rows.values())
 
 
@@ -97,9 +106,9 @@ class _Page:
                 reach_cm = 0.45 * _ROW_CM
                 self.unfitted.append((x[windows.lengths[index] - 1], y_cm - reach_cm, x[-1], y_cm + reach_cm))
             top_cm = y_cm + 0.4 * _ROW_CM
-            self.peaks.append(
-                (left_cm, top_cm, _amplitude(np.abs(self._pair(index)[0]).max(initial=0), windows.unit))
-            )
+            peak = _amplitude(np.abs(self._pair(index)[0]).max(initial=0), windows.unit)
+            own = windows.channels[index].component
+            self.peaks.append((left_cm, top_cm, peak if own == component else f"{own} component, {peak}"))
             score = f"{reductions[index]:.2f}" if reductions[index] > -10 else "< -10"
             self.scores.append(
                 (left_cm + self.column_cm, top_cm, score if windows.weights[index] else "not used")
@@ -151,7 +160,7 @@ def fit_figures(
         for n, trace in zip(windows.lengths, windows.samples, strict=True)
     ]
     ends_s = windows.start_s + windows.dt_s * np.maximum(np.array(shown) - 1, 1)
-    components = np.array([channel.component for channel in windows.channels])
+    components = np.array(_columns(fit))
     spans_s = {
         component: (windows.start_s[components == component].min(), ends_s[components == component].max())
         for component in dict.fromkeys(components.tolist())

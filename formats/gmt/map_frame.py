@@ -1,17 +1,17 @@
 """A map that works anywhere, across the date line and at the poles, and needs no download."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Container, Iterable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
 from asperity.engine.earth.geodesy import EARTH_RADIUS_M, Place, offset_of
 from asperity.formats.gmt.figure import Figure
-from asperity.formats.gmt.page import axes, draw_texts, round_step
+from asperity.formats.gmt.page import Text, axes, draw_texts, round_step
 
 _WHOLE_EARTH_KM = 3000  # Past this reach, the map is a disc with rings of distance.
 _COARSER_THAN_COASTS_KM = 20
-_MOST_LABELS = 80
+_MOST_LABELS = 300
 _LEVEL_ANNOTATIONS = "--MAP_ANNOT_OBLIQUE=separate,lon_horizontal,lat_horizontal,tick_normal"
 
 
@@ -133,17 +133,44 @@ def _middle(places: list[Place]) -> Place:
     )
 
 
-def draw_stations(figure: Figure, stations: Mapping[str, Place], *, used: bool = True) -> None:
-    """Labelled triangles, hollow for stations that were not used."""
-    if not stations:
-        return
-    name = "stations" if used else "unused_stations"
-    rows = [(place.longitude_deg, place.latitude_deg, code) for code, place in stations.items()]
-    style = "-G33/102/172 -W0.3p" if used else "-Gwhite -W0.4p,gray40"
-    figure.gmt(f"plot {figure.table(f'{name}.xy', rows, 'longitude latitude station')} -St0.26c {style}")
-    if len(rows) <= _MOST_LABELS:
-        labels = ((x, y, code.rpartition(".")[2]) for x, y, code in rows)
-        draw_texts(figure, f"{name}_labels", labels, "6p" if used else "6p,gray40", "BC", "-D0/0.16c")
+def _clear_labels(frame: MapFrame, stations: Mapping[str, Place]) -> dict[str, Text]:
+    """Each name beside its station, in cm from the centre. One that would cover something is left out."""
+    cm_per_m = frame.width_cm / frame.span_km / 1e3
+    marks = {code: np.array(offset_of(at, frame.centre))[::-1] * cm_per_m for code, at in stations.items()}
+    taken = [(*mark, 0.1, 0.1) for mark in (np.zeros(2), *marks.values())]  # Middles and half sizes.
+    labels = {}
+    for code, mark in marks.items():
+        name, boxes = code.rpartition(".")[2], np.array(taken)
+        half = np.array([0.075 * len(name), 0.1])
+        for side in (0, 1), (0, -1), (1, 0), (-1, 0):
+            middle = mark + side * (half + 0.15)
+            if (np.abs(boxes[:, :2] - middle) >= boxes[:, 2:] + half).any(axis=1).all():
+                labels[code] = (middle[0], middle[1], name)
+                taken.append((*middle, *half))
+                break
+    return labels
+
+
+def draw_stations(
+    figure: Figure, frame: MapFrame, stations: Mapping[str, Place], used: Container[str] | None = None
+) -> None:
+    """Labelled triangles, hollow for those that are not among `used`."""
+    kept = {code: at for code, at in stations.items() if frame.holds(at)}
+    ordered = sorted(kept, key=lambda code: used is not None and code not in used)
+    labels = _clear_labels(frame, {code: kept[code] for code in ordered[:_MOST_LABELS]})
+    km_per_cm = frame.span_km / frame.width_cm
+    for name, wanted, style, font in (
+        ("unused_stations", False, "-Gwhite -W0.4p,gray40", "6p,gray40"),
+        ("stations", True, "-G33/102/172 -W0.3p", "6p"),
+    ):
+        if codes := [code for code in ordered if (used is None or code in used) == wanted]:
+            texts = (
+                (x * km_per_cm, y * km_per_cm, text) for x, y, text in filter(None, map(labels.get, codes))
+            )
+            draw_texts(figure, f"{name}_labels", texts, font, "MC", frame.in_kilometres)
+            rows = [(kept[code].longitude_deg, kept[code].latitude_deg, code) for code in codes]
+            table = figure.table(f"{name}.xy", rows, "longitude latitude station")
+            figure.gmt(f"plot {table} {frame.in_degrees} -St0.26c {style}")
 
 
 def draw_epicentre(figure: Figure, epicentre: Place) -> None:

@@ -75,9 +75,7 @@ def _draw_stations(figure: Figure, publication: Publication) -> None:
     used = publication.solution.fit.windows.stations_used
     frame = MapFrame.around(publication.stations.values(), _PANEL_CM, centre=publication.origin, aspect=1)
     frame.draw_land(figure)
-    for wanted in False, True:
-        stations = {code: place for code, place in publication.stations.items() if (code in used) == wanted}
-        draw_stations(figure, stations, used=wanted)
+    draw_stations(figure, frame, publication.stations, used)
     draw_epicentre(figure, publication.origin)
     frame.draw_frame(figure)
 

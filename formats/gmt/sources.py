@@ -20,7 +20,7 @@ def _start_map(figure: Figure, publication: Publication) -> MapFrame:
     least_m = 3 * float(points.depth_m.max()) if not points.ned_m[:, :2].any() else 500.0
     frame = MapFrame.around(corners, _MAP_CM, centre=origin, least_span_m=least_m)
     frame.draw_land(figure)
-    draw_stations(figure, {code: place for code, place in publication.stations.items() if frame.holds(place)})
+    draw_stations(figure, frame, publication.stations)
     draw_epicentre(figure, origin)
     figure.gmt(f"plot {frame.in_kilometres} -T")
     return frame
@@ -38,7 +38,7 @@ def _draw_points(figure: Figure, name: str, places_km: Floats, *, numbered: bool
             (x, y, f"{i + 1}" + "+" * int(n > 1))
             for (x, y), i, n in zip(distinct, first, counts, strict=True)
         )
-        draw_texts(figure, f"{name}_numbers", labels, "6p", "ML", "-D0.12c/0.08c")
+        draw_texts(figure, f"{name}_numbers", labels, "6p", "ML", "-D0.14c/0.12c")
 
 
 def trial_source_map(publication: Publication) -> Figure:

@@ -71,7 +71,7 @@ class _Columns:
                     self.notes.append(
                         f"its {quantity} column names no unit, and is read in {next(iter(units))}"
                     )
-                return factor * np.array([self._number(row, name, open_ended) for row in self.rows])
+                return np.array([factor * self._number(row, name, open_ended) for row in self.rows])
         return None
 
     def _number(self, row: Row, name: str, open_ended: bool) -> float:

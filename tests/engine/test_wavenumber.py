@@ -1,5 +1,6 @@
 """The discrete-wavenumber solver against other programs' seismograms and against closed forms."""
 
+import platform
 from functools import partial
 
 import numpy as np
@@ -320,3 +321,13 @@ def test_progress_rises_to_one_and_can_cancel():
 def test_what_cannot_be_computed_is_refused_at_once(changes, message):
     with pytest.raises(InputError, match=message):
         small_table(**changes)
+
+
+@pytest.mark.skipif(platform.machine() != "x86_64", reason="reads x86 instructions")
+def test_the_layer_loops_are_vectorised():
+    from asperity.engine.greens.wavenumber import sweep
+
+    ks, layer = np.linspace(1e-4, 1e-3, sweep.BLOCK), np.zeros(16 * sweep.BLOCK)
+    for kernel, more in (sweep._vertical_wavenumbers, ()), (sweep._propagators, (1e3,)):
+        kernel(ks, 1e-8 - 1e-9j, 3e-8 - 3e-9j, *more, layer)
+        assert "divpd" in kernel.inspect_asm(kernel.signatures[0])

@@ -55,8 +55,10 @@ def test_a_table_of_s_velocities_alone_says_what_was_filled_in():
 @pytest.mark.parametrize(
     "text",
     [
-        "Thickness (m);Vp (m/s);Vs (m/s);Rho (kg/m³);Qp;Qs\n30000;5500;3100;2600;300;150\n;8000;4500;3300;inf;inf",
-        "My model\n\nDEPTH_KM\tVP_KM_S\tVS_KM_S\tRHO_G_CC\tQP\tQS\r\n0\t5,5\t3,1\t2,6\t3D2\t150\r\n30\t8\t4,5\t3,3\tINF\tinf",
+        "Thickness (m);Vp (m/s);Vs (m/s);Rho (kg/m³);Qp;Qs\n"
+        "30000;5500;3100;2600;300;150\n;8000;4500;3300;inf;inf",
+        "My model\n\nDEPTH_KM\tVP_KM_S\tVS_KM_S\tRHO_G_CC\tQP\tQS\r\n"
+        "0\t5,5\t3,1\t2,6\t3D2\t150\r\n30\t8\t4,5\t3,3\tINF\tinf",
     ],
 )
 def test_units_and_spellings_of_a_table_change_nothing(read, text):

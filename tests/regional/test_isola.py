@@ -22,14 +22,15 @@ from tests.shared_data import shared
 OLD_RUN = {
     "event.isl": "20.9 37.7\n6\n5.6\n20060411\n17\n29\n28.4\nUPSL\n",
     "tsources.isl": "depth\n3\n4\n2\n",
-    "green/station.dat": "Station co-ordinates\nx(N>0,km),y(E>0,km),z(km),azim.,dist.,stat.\n0 88.1 0 90 88.1 RLS U\n",
+    "green/station.dat": "Stations\nx(N>0),y(E>0),z,azim.,dist.,stat.\n0 88.1 0 90 88.1 RLS U\n",
     "green/soutype.dat": "4\n3.0\n0.5\n1\n",
-    "green/src01.dat": "Source parameters\nx(N>0,km),y(E>0,km),z(km),magnitude,date\n12.0 -6.0 6.0 5.6 '20060411'\n",
-    "green/src02.dat": "Source parameters\nx(N>0,km),y(E>0,km),z(km),magnitude,date\n0.0 0.0 6.0 5.6 '20060411'\n",
+    "green/src01.dat": "Source\nx(N>0),y(E>0),z,magnitude,date\n12.0 -6.0 6.0 5.6 '20060411'\n",
+    "green/src02.dat": "Source\nx(N>0),y(E>0),z,magnitude,date\n0.0 0.0 6.0 5.6 '20060411'\n",
     "green/src03.dat": "Left over\nfrom a larger search\n0.0 0.0 9.0 5.6 '20060411'\n",
     "invert/allstat.dat": "RLS 1 0 2.5 1\nLTK 0 1 1 1\n",
     "invert/mechan.dat": "Source mechanism\nmoment\n1.e17\nstrike dip rake\n340 40 95\ndelay\n0\n",
-    "invert/inpinv.dat": "1 is full, 2 is deviatoric\n4\ndt\n0.03\nsources\n2\nshifts\nin samples\n-100 10 250\n"
+    "invert/inpinv.dat": "1 is full, 2 is deviatoric\n4\ndt\n0.03\n"
+    "sources\n2\nshifts\nin samples\n-100 10 250\n"
     "subevents\n2\nfilter\nf1 to f4\n0.01 0.02 0.08 0.1\nvariance\n2.0e-12\n",
     "invert/RLSraw.dat": "".join(f"{0.03 * i:.2f} {i + 1}.0D-6 2.0D-6 -3.0D-6\n" for i in range(20)),
     "data/RLSunc.dat": "0.00 1 2 3\n0.01 4 5 6\n0.02 7 8 9\n",

@@ -1,7 +1,6 @@
 """The [model] table."""
 
-from pathlib import Path
-from typing import Annotated, Protocol
+from typing import Annotated
 
 import pydantic
 
@@ -45,18 +44,3 @@ class ModelSettings(Section):
     )
 
     _any_case = pydantic.field_validator("name", mode="before")(_folded)
-
-
-class _Inputs(Protocol):
-    @property
-    def model(self) -> Path | None: ...
-
-
-class HasCrust(Protocol):
-    """The settings of a kind of study that has a crustal model."""
-
-    @property
-    def inputs(self) -> _Inputs: ...
-
-    @property
-    def model(self) -> ModelSettings: ...

@@ -10,7 +10,7 @@ from asperity.engine.earth.named_models import GLOBAL_MODEL, NAMED_MODELS, Model
 from asperity.engine.errors import blaming
 from asperity.engine.greens.wavenumber.medium import check_solid
 from asperity.formats.models.files import read_model, recognise_model
-from asperity.workflow.crust.settings import HasCrust, Rows
+from asperity.workflow.crust.settings import ModelSettings, Rows
 from asperity.workflow.kinds import Recognised
 from asperity.workflow.stage import Context, stage
 
@@ -67,8 +67,8 @@ def _load(choice: Rows | ModelName | Path, context: Context[Any]) -> tuple[Layer
 
 
 @stage("Reading the crustal model", settings=("inputs.model", "model"))
-def crust(context: Context[HasCrust]) -> Crust:
-    settings = context.settings.model
+def crust(context: Context[Any]) -> Crust:
+    settings: ModelSettings = context.settings.model
     choice = settings.layers or settings.name or context.settings.inputs.model
     if choice is None:
         context.warn(

@@ -36,7 +36,7 @@ def _adopt_records(records: list[Path], adoption: Adoption) -> list[Path]:
 
 
 def _adopt_stations(uses: list[controls.StationUse], corrected: list[Path], adoption: Adoption) -> None:
-    exclude, include, weights = [], [], {}
+    exclude, include, weights = list[str](), list[str](), {}
     for use in uses:
         alike = len(set(use.weights)) == 1 or not use.used
         codes = [use.code] if alike else [f"{use.code}.??{letter}" for letter in "NEZ"]

@@ -22,6 +22,7 @@ LAYER_STEPS = limits.Limit("layer steps (frequencies x wavenumbers x layers)", 5
 
 _NEAREST_M = 1e-3  # Stands in for the epicentre, where near-field terms are 0 / 0.
 _STEPS_PER_TASK = 2e6
+_SAMPLES_IN_CACHE = 100_000
 
 
 @dataclass(frozen=True)
@@ -141,13 +142,17 @@ def fundamental_responses(
     undamp = (np.exp(damping * window.dt_s * np.arange(window.count)) / window.dt_s).astype(np.float32)
     traces = np.empty((first_pairs[-1], 10, window.count), np.float32)
 
+    batch = max(_SAMPLES_IN_CACHE // (10 * window.count), 1)
+
     def to_time(depth: int) -> None:
-        chosen = spectra[:, depth, wanted[depth]].transpose(1, 2, 0)
-        padded = np.zeros((len(chosen), 10, window.count // 2 + 1), np.complex64)
-        np.multiply(chosen, source, out=padded[..., :frequencies])
-        np.multiply(
-            fft.irfft(padded, window.count), undamp, out=traces[first_pairs[depth] : first_pairs[depth + 1]]
-        )
+        distances, out = np.flatnonzero(wanted[depth]), traces[first_pairs[depth] : first_pairs[depth + 1]]
+        padded = np.zeros((batch, 10, window.count // 2 + 1), np.complex64)
+        for first in range(0, distances.size, batch):
+            chosen = spectra[:, depth, distances[first : first + batch]].transpose(1, 2, 0)
+            np.multiply(chosen, source, out=padded[: len(chosen), :, :frequencies])
+            np.multiply(
+                fft.irfft(padded[: len(chosen)], window.count), undamp, out=out[first : first + batch]
+            )
 
     map_threads(to_time, range(depths_m.size), progress=lambda fraction: progress(0.9 + 0.1 * fraction))
     return traces

@@ -9,6 +9,7 @@ Every inner loop runs over a block of wavenumbers and makes no library call, so 
 import math
 
 import numpy as np
+import scipy.linalg  # noqa: F401  # Loads the BLAS behind np.dot now, so that its threads can be limited.
 from numpy.typing import NDArray
 
 from asperity.engine.arrays import Floats, Floats32, Indices, Spectra

@@ -63,7 +63,7 @@ class GreensTable:
 
     @property
     def times_s(self) -> Floats:
-        return (self.first_sample + np.arange(self.fundamentals.shape[-1])) * self.dt_s
+        return (self.first_sample + np.arange(self.fundamentals.shape[-1], dtype=np.float64)) * self.dt_s
 
     @property
     def warnings(self) -> list[str]:
