@@ -1,7 +1,7 @@
 """Two synthetic earthquakes, as raw SAC files with pole-zero responses.
 
-The first is shaped on Denali 2002: a thrust at the epicentre sets off a strike-slip fault. The second, for the
-slip inversion, is a megathrust with two asperities. Both have noise and errors in their travel times.
+The first is shaped on Denali 2002: a thrust at the epicentre sets off a strike-slip fault. The second, for
+the slip inversion, is a megathrust with two asperities. Both have noise and errors in their travel times.
 """
 
 from collections.abc import Sequence
@@ -64,8 +64,12 @@ _FRONT_M_S = 2500.0
 SLIP_ON_FAULT = {
     "inversion.method": "slip",
     **{f"fault.{name}": getattr(_PLANE, f"{name}_deg") for name in ("strike", "dip", "rake")},
-    "fault.length_km": 165, "fault.width_km": 105, "fault.hypocentre_along_km": 112.5,
-    "fault.elements_along": 11, "fault.elements_down": 7, "fault.rupture_velocity_km_s": _FRONT_M_S / 1e3,
+    "fault.length_km": 165,
+    "fault.width_km": 105,
+    "fault.hypocentre_along_km": 112.5,
+    "fault.elements_along": 11,
+    "fault.elements_down": 7,
+    "fault.rupture_velocity_km_s": _FRONT_M_S / 1e3,
 }
 
 _DISTANCES_DEG = (44, 71, 56, 83, 38, 64, 78, 49, 86, 60, 41, 74)
@@ -120,8 +124,11 @@ def _write_station(
             np.rint(samples).astype(np.float32), header | {"starttime": obspy.UTCDateTime(origin.time)}
         )
         trace.stats.sac = {
-            "stla": place.latitude_deg, "stlo": place.longitude_deg, "kevnm": "SYNTHETIC",
-            "cmpaz": azimuth_deg, "cmpinc": incidence_deg,
+            "stla": place.latitude_deg,
+            "stlo": place.longitude_deg,
+            "kevnm": "SYNTHETIC",
+            "cmpaz": azimuth_deg,
+            "cmpinc": incidence_deg,
         }
         with replacing(folder / "sac" / f"{trace.id}.sac") as temporary:
             trace.write(str(temporary), format="SAC")

@@ -1,23 +1,25 @@
-"""Aligns body waves on the one point source that fits them best, whose depth and duration are found as well.
+"""Aligns body waves on the one point source that fits them best, whose place and duration are found as well.
 
-Travel-time tables are seconds out, which is as much as a wrong depth changes a seismogram. So each trial source
+Travel-time tables are seconds out, as much as a wrong depth changes a seismogram. So each trial source
 is judged by how well it fits once every record has been given its own bounded shift.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import fft
 
-from asperity.engine.arrays import Floats
+from asperity.engine.arrays import Floats, Mask
 from asperity.engine.greens.teleseismic.greens import BodyWaveGreens
 from asperity.engine.inversion.gather import Gather
 from asperity.engine.inversion.point.mechanisms import SourceType
 from asperity.engine.inversion.point.normal_equations import elementary_synthetics
 from asperity.engine.inversion.point.search import PointSearch
+from asperity.engine.inversion.retune import damped_moments
 from asperity.engine.inversion.windows import WaveformFit, Windows
 from asperity.engine.progress import Progress, unwatched
+from asperity.engine.source.points import SourcePoints
 from asperity.engine.source.pulses import Pulse
 from asperity.engine.source.tensor import MomentTensor
 
@@ -26,16 +28,20 @@ _COARSE_DEPTHS = 12
 _COARSE_DURATIONS = 2 ** np.arange(-1.5, 1.6, 0.5)
 _FINE_DURATIONS = 2 ** np.array([-0.4, -0.2, 0, 0.2, 0.4])
 _ROUNDS = 2
+_RIVALS = 20  # The sources that fit best unshifted; only they can fit best shifted.
+_NODES = 24
+_ALTERNATIONS = 8
 
 
 @dataclass(frozen=True, eq=False)
 class Reference:
-    depth_index: int
+    point: int
     pulse: Pulse
-    onset_s: float
     tensor: MomentTensor
     shifts_s: Floats
     fit: WaveformFit
+    duration_s: float
+    """Of the best triangle, even if the pulse is another."""
 
 
 def best_lags_s(
@@ -69,52 +75,106 @@ class _Aligner:
         first, last = (round(time_s / gather.medium.dt_s) for time_s in onsets_s)
         self.onsets = np.arange(first, last + 1)
 
-    def best(self, shifts_s: Floats, depths: Sequence[int], durations_s: Floats) -> Reference:
-        medium, windows = self.gather.medium, self.gather.windows(shifts_s, self.weights)
-        column, bounds_s = (
-            self.greens.only(np.array(depths)),
-            (-self.most_s - shifts_s, self.most_s - shifts_s),
+    def triangles(self, durations_s: Floats) -> list[Pulse]:
+        distinct_s = np.unique(np.maximum(np.round(durations_s, 1), 2 * self.gather.medium.dt_s))
+        return [Pulse("triangle", duration_s, duration_s / 2) for duration_s in distinct_s.tolist()]
+
+    def best(self, shifts_s: Floats, among: Mask, pulses: Sequence[Pulse]) -> Reference:
+        medium, windows, points = (
+            self.gather.medium,
+            self.gather.windows(shifts_s, self.weights),
+            np.flatnonzero(among),
         )
+        greens, bounds_s = self.greens.only(points), (-self.most_s - shifts_s, self.most_s - shifts_s)
         trials = []
-        for duration_s in np.unique(np.maximum(np.round(durations_s, 1), 2 * medium.dt_s)).tolist():
-            pulse = Pulse("triangle", duration_s, duration_s / 2)
-            provider = medium.with_pulse(column, pulse)
+        for pulse in pulses:
+            provider = medium.with_pulse(greens, pulse)
             diagram = PointSearch(provider, windows, self.onsets, SourceType()).scan(windows.samples)
-            for point, onset in enumerate(diagram.best_shifts()):
-                tensor_nm, shift = diagram.tensors_nm[point, onset], int(self.onsets[onset])
+            rivals, onsets = _RIVALS if self.most_s.any() else 1, diagram.best_shifts()
+            for point in np.argsort(-diagram.explained.max(axis=1))[:rivals].tolist():
+                tensor_nm, shift = diagram.tensors_nm[point, onsets[point]], int(self.onsets[onsets[point]])
                 synthetics = np.tensordot(
                     tensor_nm, elementary_synthetics(provider, windows, point, shift), 1
                 )
                 lags_s, sums = best_lags_s(windows, synthetics, *bounds_s)
                 power = self.weights**2 @ windows.energy(synthetics)
                 explained = (self.weights**2 @ sums) ** 2 / power if power > 0 else 0.0
-                trials.append((explained, depths[point], pulse, shift, tensor_nm, lags_s, synthetics))
-        _, depth, pulse, shift, tensor_nm, lags_s, synthetics = max(trials, key=lambda trial: trial[0])
-        shifts_s = np.round(np.clip(shifts_s + lags_s, -self.most_s, self.most_s), 3) + 0.0
+                trials.append((explained, int(points[point]), pulse, shift, tensor_nm, lags_s, synthetics))
+        _, point, pulse, shift, tensor_nm, lags_s, synthetics = max(trials, key=lambda trial: trial[0])
+        shifts_s = np.asarray(np.round(np.clip(shifts_s + lags_s, -self.most_s, self.most_s), 3) + 0.0)
         fit = WaveformFit(self.gather.windows(shifts_s, self.weights), synthetics)
-        return Reference(depth, pulse, shift * medium.dt_s, MomentTensor(tensor_nm.copy()), shifts_s, fit)
+        return Reference(point, pulse, MomentTensor(tensor_nm.copy()), shifts_s, fit, pulse.duration_s)
+
+    def free_pulse(self, found: Reference, among: Mask, span_s: float) -> Pulse:
+        """The moment rate that fits best at any of these points, fitted in turn with the tensor."""
+        medium, windows = self.gather.medium, found.fit.windows
+        step = max(round(span_s / _NODES / medium.dt_s), 2)
+        count, length = max(int(span_s / medium.dt_s / step) - 1, 1), medium.sample_count
+        triangle = Pulse("triangle", 2 * step * medium.dt_s, step * medium.dt_s)
+        provider = medium.with_pulse(self.greens.only(np.flatnonzero(among)), triangle)
+        scale, latest, trials = windows.weights[:, None] * windows.inside, (count - 1) * step, []
+        for point in range(provider.point_count):
+            traces = provider.responses(np.array([point]), -latest, length + latest)[0]
+            columns = np.array(
+                [traces[..., first : first + length] * scale for first in range(latest, -1, -step)]
+            )
+            flat = columns.reshape(6 * count, -1)
+            gram = (flat @ flat.T).reshape(count, 6, count, 6)
+            projections, tensor_nm = (
+                (flat @ (windows.samples * scale).ravel()).reshape(count, 6),
+                found.tensor.ned_nm,
+            )
+            for _ in range(_ALTERNATIONS):
+                heights = damped_moments(
+                    tensor_nm @ (gram @ tensor_nm), projections @ tensor_nm, positive=True
+                )
+                if not heights.any():
+                    break
+                heights /= heights.sum()
+                tensor_nm = SourceType().solve(
+                    np.einsum("a,aibj,b->ij", heights, gram, heights), heights @ projections
+                )
+            trials.append((heights @ projections @ tensor_nm, np.trim_zeros(heights, "b")))
+        heights = max(trials, key=lambda trial: trial[0])[1]
+        duration_s = (heights.size + 1) * step * medium.dt_s
+        return Pulse("fitted", duration_s, heights=tuple(heights.tolist())) if heights.size else found.pulse
 
 
 def align(
     gather: Gather,
     greens: BodyWaveGreens,
+    points: SourcePoints,
     weights: Floats,
     *,
     most_s: Floats,
     duration_s: float,
     onsets_s: tuple[float, float],
+    free_pulse: bool,
     progress: Progress = unwatched,
 ) -> Reference:
-    """`greens` are for trial depths under the epicentre, and `duration_s` is the one that is expected.
+    """`duration_s` is the one that is expected. The pulse is a triangle, or else a `free_pulse` of any shape.
 
-    Depth trades off with duration, so the two are first searched together, coarsely, and then refined in turn.
+    Depth trades off with duration, so they are searched together, coarsely, and then refined in turn.
     """
-    aligner, every = _Aligner(gather, greens, weights, most_s, onsets_s), range(greens.point_count)
-    stride = -(-greens.point_count // _COARSE_DEPTHS)
-    found = aligner.best(np.zeros_like(most_s), every[stride // 2 :: stride], duration_s * _COARSE_DURATIONS)
+    aligner, levels = _Aligner(gather, greens, weights, most_s, onsets_s), greens.depth_indices
+    stride, everywhere = -(-(levels.max() + 1) // _COARSE_DEPTHS), np.ones(len(points), dtype=bool)
+
+    def under(point: int) -> Mask:
+        return np.asarray((points.north_m == points.north_m[point]) & (points.east_m == points.east_m[point]))
+
+    triangles = aligner.triangles(duration_s * _COARSE_DURATIONS)
+    found = aligner.best(np.zeros_like(most_s), levels % stride == stride // 2, triangles)
     for done in range(1, _ROUNDS + 1):
         progress(done / (_ROUNDS + 1))
-        found = aligner.best(found.shifts_s, every, np.array([found.pulse.duration_s]))
-        near = every[max(found.depth_index - 1, 0) : found.depth_index + 2]
-        found = aligner.best(found.shifts_s, near, found.pulse.duration_s * _FINE_DURATIONS)
-    return found
+        found = aligner.best(found.shifts_s, everywhere, [found.pulse])
+        near = under(found.point) & (np.abs(levels - levels[found.point]) <= 1)
+        found = aligner.best(found.shifts_s, near, aligner.triangles(found.duration_s * _FINE_DURATIONS))
+    medium, rupture_s = gather.medium, found.duration_s
+    span_s = min(
+        max(2 * duration_s, 1.5 * rupture_s), 0.85 * (medium.start_s + medium.sample_count * medium.dt_s)
+    )
+    for _ in range(_ROUNDS if free_pulse and found.tensor.m0_nm > 0 else 0):
+        found = aligner.best(
+            found.shifts_s, everywhere, [aligner.free_pulse(found, under(found.point), span_s)]
+        )
+    return replace(found, duration_s=rupture_s)

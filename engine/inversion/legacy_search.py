@@ -1,4 +1,4 @@
-"""The two approximations in Kikuchi and Kanamori's point search, without which its numbers are not reproduced."""
+"""Two approximations in Kikuchi and Kanamori's point search, on which its numbers depend."""
 
 from dataclasses import dataclass
 

@@ -1,4 +1,4 @@
-"""Re-fits the time functions of subevents whose places and mechanisms are known (Kikuchi and Kanamori's Set 2)."""
+"""Re-fits the time functions of subevents whose places and mechanisms are known (Kikuchi's Set 2)."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -59,7 +59,8 @@ def episodes_of(subevents: Sequence[Subevent], half_duration_s: float, count: in
     ]
 
 
-def _moments_nm(gram: Floats, projections: Floats, positive: bool) -> Floats:
+def damped_moments(gram: Floats, projections: Floats, positive: bool) -> Floats:
+    """Solves the normal equations of overlapping pulses."""
     from scipy.optimize import nnls
 
     norms = np.sqrt(np.diag(gram))
@@ -102,7 +103,7 @@ def retune(
     synthetics = whole[..., overhang : overhang + count]
     weighted = whole * windows.weights[:, None] * (True if overhang else windows.inside)
     projections = np.tensordot(synthetics, weighted_twice(windows, windows.samples), 2)
-    moments_nm = _moments_nm(np.tensordot(weighted, weighted, ((1, 2), (1, 2))), projections, positive)
+    moments_nm = damped_moments(np.tensordot(weighted, weighted, ((1, 2), (1, 2))), projections, positive)
     promised = 1 - moments_nm @ projections / (windows.weights**2 @ windows.energy(windows.samples))
     centroids_s = shifts * windows.dt_s + [episode.pulse.centroid_s for episode in episodes]
 

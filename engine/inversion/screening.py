@@ -14,7 +14,7 @@ _FEWEST_TO_COMPARE = 3
 _LEVEL_RANGE = (1 / 30, 15.0)  # Radiation alone spans less: even a nodal station has depth phases and coda.
 _FEWEST_FOR_A_MODEL = 8
 _GAIN_ERROR = 4.0  # Focusing and site effects stay within about a factor of 2.
-_CLEARLY_REVERSED = 0.3
+_CLEARLY_REVERSED, _GOOD_CORRELATION = 0.2, 0.7
 _NEIGHBOURHOOD_DEG = 10.0
 _LOUDEST = 2.0
 
@@ -57,7 +57,7 @@ def model_faults(fit: WaveformFit, most_s: Floats) -> dict[int, str]:
             faults[i] = (
                 f"its amplitude is {ratio:.2g} times what the source predicts: the gain is probably wrong"
             )
-        elif opposed[i] > max(alike[i], 0.4) + _CLEARLY_REVERSED and np.median(alike[peers]) > 0.7:
+        elif min(opposed[i], np.median(alike[peers])) > max(alike[i] + _CLEARLY_REVERSED, _GOOD_CORRELATION):
             faults[i] = "it is the opposite of what the source predicts: the polarity is probably reversed"
     return faults
 

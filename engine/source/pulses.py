@@ -9,8 +9,8 @@ from asperity.engine.arrays import Floats, Spectra
 from asperity.engine.errors import InputError
 from asperity.engine.signal.band import Transfer
 
-PulseShape = Literal["impulse", "trapezoid", "cosine", "triangle"]
-"""In the order of the original's MS, 0 to 3. A cosine is a trapezoid with half-cosine flanks."""
+PulseShape = Literal["impulse", "trapezoid", "cosine", "triangle", "fitted"]
+"""The first four are the original's MS, 0 to 3. A cosine is a trapezoid with half-cosine flanks."""
 
 _FINE_STEPS = 16
 
@@ -21,6 +21,8 @@ class Pulse:
     duration_s: float = 0.0
     rise_s: float = 0.0
     """Until the peak or the flat top. A trapezoid falls for as long as it rises."""
+    heights: tuple[float, ...] = ()
+    """Of a fitted pulse: joined by lines, and evenly spaced between its ends, where it is zero."""
 
     def __post_init__(self) -> None:
         longest_s = self.duration_s if self.shape == "triangle" else self.duration_s / 2
@@ -31,15 +33,23 @@ class Pulse:
             )
 
     def __str__(self) -> str:
-        return self.shape if self.shape == "impulse" else f"{self.duration_s:.3g} s {self.shape}"
+        return self.shape if self.shape == "impulse" else f"{self.shape}, {self.duration_s:.3g} s"
 
     @property
     def centroid_s(self) -> float:
         """After the onset."""
+        if self.heights:
+            return float(np.average(self._nodes_s[1:-1], weights=self.heights))
         return (self.rise_s + self.duration_s) / 3 if self.shape == "triangle" else self.duration_s / 2
 
+    @property
+    def _nodes_s(self) -> Floats:
+        return np.linspace(0, self.duration_s, len(self.heights) + 2)
+
     def _height(self, after_onset_s: Floats) -> Floats:
-        """With a peak of 1."""
+        """With a peak of 1, unless it is fitted."""
+        if self.heights:
+            return np.interp(after_onset_s, self._nodes_s, (0, *self.heights, 0))
         fall_s = self.duration_s - self.rise_s if self.shape == "triangle" else self.rise_s
         rising = after_onset_s / max(self.rise_s, 1e-9)
         falling = (self.duration_s - after_onset_s) / max(fall_s, 1e-9)
@@ -50,10 +60,11 @@ class Pulse:
         """For drawing: a pulse shorter than `narrowest_s` is widened to a triangle of that length."""
         pulse = self if self.duration_s >= narrowest_s else Pulse("triangle", narrowest_s, narrowest_s / 2)
         area_s = pulse.duration_s / 2 if pulse.shape == "triangle" else pulse.duration_s - pulse.rise_s
+        area_s = sum(pulse.heights) * pulse._nodes_s[1] or area_s
         return pulse._height(times_s + pulse.centroid_s) / area_s
 
     def from_onset(self, dt_s: float, *, sampled: bool) -> Transfer:
-        """The pulse as a filter that starts at time zero: exact, or `sampled` at `dt_s` as the original's is."""
+        """As a filter that starts at time zero: exact, or `sampled` at `dt_s` as the original's is."""
         step_s = dt_s if sampled else min(dt_s, self.duration_s or dt_s) / _FINE_STEPS
         times_s = np.arange(0 if sampled else step_s / 2, self.duration_s + step_s / 2, step_s)
         heights = self._height(times_s)

@@ -12,7 +12,7 @@ from asperity.engine.source.points import SourcePoints
 
 @dataclass(frozen=True, eq=False)
 class TrialGrid:
-    """Each source lies `out_m` along its azimuth, and then `down_dip_m` down a plane that dips to the right."""
+    """Each source lies `out_m` along its azimuth, then `down_dip_m` down a plane that dips to the right."""
 
     out_m: Floats
     azimuth_deg: Floats

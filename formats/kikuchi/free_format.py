@@ -1,4 +1,4 @@
-"""Fortran's list-directed input: a list may run over several lines, and the rest of its last line is ignored."""
+"""Fortran's list-directed input: a list may run over several lines; the rest of its last is ignored."""
 
 import re
 from itertools import dropwhile
@@ -14,7 +14,7 @@ _TOUCHING = re.compile(r"(?<=[\d.])(?=-)")
 
 def _words(line: Line) -> list[str]:
     """With repeats (3*0.5) written out, and numbers that touch at a minus sign parted."""
-    words = []
+    words: list[str] = []
     for word in split_fields(_TOUCHING.sub(" ", line.text)):
         repeated = _REPEATED.fullmatch(word) if "*" in word else None
         words += [repeated[2]] * int(repeated[1]) if repeated else [word]
@@ -32,7 +32,7 @@ def number_counts(path: Path) -> list[int]:
 
 
 class ListReader:
-    """Reads one statement after another. Every file of the package starts with a title, which may be empty."""
+    """Reads one statement after another. Most files start with a title, which may be empty."""
 
     def __init__(self, path: Path) -> None:
         self.path = path

@@ -23,9 +23,16 @@ from asperity.formats.kikuchi.free_format import MOMENT_UNIT_NM
 from asperity.formats.kikuchi.records import G_PER_SPREADING_M, LegacyRecord, codes_of
 
 ELEMENTS = np.array(
-    [[0, 0, 0, 1, 0, 0], [1, -1, 0, 0, 0, 0], [0, 0, 0, 0, 0, 1], [0, 0, 0, 0, 1, 0], [-1, 0, 1, 0, 0, 0], [1, 1, 1, 0, 0, 0]],
+    [
+        [0, 0, 0, 1, 0, 0],
+        [1, -1, 0, 0, 0, 0],
+        [0, 0, 0, 0, 0, 1],
+        [0, 0, 0, 0, 1, 0],
+        [-1, 0, 1, 0, 0, 0],
+        [1, 1, 1, 0, 0, 0],
+    ],
     dtype=np.float64,
-)  # fmt: skip
+)
 """The original's six elementary tensors, as Mxx, Myy, Mzz, Mxy, Mxz, Myz."""
 
 _ELEMENT_COUNTS = {"full": 6, "vertical_plane": 4, "strike_slip": 2}
@@ -69,7 +76,8 @@ class Run:
                 ray.distance_deg,
             )
             numbers = f"{_row(codes_of(ray), '5d')}{_row(angles, '7.1f')}{ray.slowness_s_m * 1e3:8.3f}"
-            ends = f"{_row((ray.spreading_per_m * G_PER_SPREADING_M, weight), '7.2f')}{record.arrival_sample + self.shift:6d}"
+            ends = _row((ray.spreading_per_m * G_PER_SPREADING_M, weight), "7.2f")
+            ends += _row([record.arrival_sample + self.shift], "6d")
             table += [f"{record.name:12.12}{numbers}{ends}"] if weight else []
         return "\n".join([f" {self.title}", f" {self.structure_title}", *lines, *table]) + "\n"
 
@@ -80,7 +88,9 @@ def _row(values: Sequence[float] | Floats, form: str) -> str:
 
 
 def _times_of(pulse: Pulse) -> tuple[int, float, float]:
-    """MS, T1 and T2."""
+    """MS, T1 and T2. A fitted pulse is given as the triangle with the same onset and centroid."""
+    if pulse.shape == "fitted":
+        return SHAPES.index("triangle"), pulse.centroid_s, 2 * pulse.centroid_s
     return (
         SHAPES.index(pulse.shape),
         pulse.rise_s,
@@ -136,15 +146,17 @@ def fort16_text(
     """If the tensors were fitted together afterwards, that is one more step."""
     grid, count, (shape, *corners_s) = run.grid, len(solution.subevents), _times_of(pulse)
     spans_s = [latest_s[min(i, len(latest_s) - 1)] - run.start_s for i in range(count)]
+    rest = "Isotrpc" if mode == "full" else "non.DC "
     kind = MODES.index(mode) if mode in MODES else 1
     lines = [
         "   NT    DT     H0    Dip    Ne Type Shift",
-        f"{run.sample_count:6d}{run.windows.dt_s:6.3f}{_row((grid.hypocentre_depth_m / 1e3, grid.dip_deg), '7.1f')}"
+        f"{run.sample_count:6d}{run.windows.dt_s:6.3f}"
+        + _row((grid.hypocentre_depth_m / 1e3, grid.dip_deg), "7.1f")
         + _row((count, kind, run.shift), "5d"),
         f" Time Function : (Type,T1,T2) = {shape} {_row(corners_s, '6.1f')}",
         f" Grid-search extent: V max = {speed_km_s:6.1f}",
         f" Time span at each iteration = {_row(spans_s, '6.1f')}",
-        f"  # Time Location(r,phi,Y-axis)  Moment {'Isotrpc' if mode == 'full' else 'non.DC '} Strike  Dip   Slip  Error",
+        f"  # Time Location(r,phi,Y-axis)  Moment {rest} Strike  Dip   Slip  Error",
     ]
     rows = [
         (step.point, solution.times_s[step.shift], step.tensor_nm, step.misfit) for step in solution.steps
@@ -157,7 +169,8 @@ def fort16_text(
     for i, (point, time_s, tensor_nm, left) in enumerate(rows):
         lines += [] if i % count else [f"Step : {i // count + 1:2d}"]
         values = _described(tensor_nm, grid.azimuth_deg[point], mode)
-        place = f"{i % count + 1:4d}{_row([time_s - pulse.centroid_s - run.start_s], '6.1f')}{_row(run.place_km(point), '7.1f')}"
+        onset_s = time_s - pulse.centroid_s - run.start_s
+        place = f"{i % count + 1:4d}{_row([onset_s], '6.1f')}{_row(run.place_km(point), '7.1f')}"
         lines.append(f"{place}{_row(values[:2], '9.3f')}{_row(values[2:], '7.1f')}{left:8.4f}")
     total = _described(solution.tensor.ned_nm, grid.azimuth_deg[0], mode)
     change = _described(_one_sigma_on(solution, gram, mode), grid.azimuth_deg[0], mode) - total
@@ -180,7 +193,8 @@ def fort26_text(run: Run, retuning: Retuning) -> str:
         angles = _described(episode.mechanism.ned_nm * MOMENT_UNIT_NM, grid.azimuth_deg[episode.point])[2:]
         shape, *corners_s = _times_of(episode.pulse)
         lines.append(
-            f"{episode.group:2d}{_row([episode.onset_s - run.start_s], '7.2f')}{_row(run.place_km(episode.point), '8.2f')}"
+            f"{episode.group:2d}{_row([episode.onset_s - run.start_s], '7.2f')}"
+            f"{_row(run.place_km(episode.point), '8.2f')}"
             f"{_row([moment], '9.3f')}{_row(angles, '8.2f')}{shape:2d}{_row(corners_s, '6.2f')}"
         )
         sums[episode.group] = sums.get(episode.group, 0.0) + moment
@@ -199,7 +213,8 @@ def fort36_text(run: Run, solution: PointSolution, pulse: Pulse, plane: NodalPla
     angles = _row((*vars(plane).values(), run.grid.hypocentre_depth_m / 1e3), "7.1f")
     lines = [
         "   nt   dt    strike  dip   slip   h0      Ne  Shift",
-        f"{run.sample_count:5d}{run.windows.dt_s:6.2f}{angles}{_row((len(solution.subevents), run.shift), '5d')}",
+        f"{run.sample_count:5d}{run.windows.dt_s:6.2f}{angles}"
+        + _row((len(solution.subevents), run.shift), "5d"),
         f" Time function :(Type T1 T2)={shape:3d}{_row(corners_s, '7.2f')}",
         " Step    Time   X    Y  Slip-angle  Moment",
     ]
@@ -236,12 +251,13 @@ def fort37_text(run: Run, solution: SlipSolution) -> str:
     ):
         element = elements[row, column]
         place = _row((*offsets_km[element], model.rakes_deg[rake]), "8.2f")
-        moment = _exponential(abs(model.moments_nm[window, element, rake]), 3)
+        moment = _exponential(abs(float(model.moments_nm[window, element, rake])), 3)
         lines.append(f"{onsets_s[window, element]:8.1f}{place}   {moment}")
     nodes = np.column_stack([offsets_km, model.element_moments_nm / MOMENT_UNIT_NM, _rakes_deg(model)])
     lines += [" X   Y   Mo   Rake", *(_row(nodes[element], "10.2f") for element in elements.T.ravel())]
     lines.append(
-        f"Mo [Nm], Mw, rake =   {_exponential(model.m0_nm, 4)}{_row((model.mw, model.mean_plane.rake_deg), '7.2f')}"
+        f"Mo [Nm], Mw, rake =   {_exponential(model.m0_nm, 4)}"
+        + _row((model.mw, model.mean_plane.rake_deg), "7.2f")
     )
     return run.text([*lines, "", f"Error = {1 - solution.fit.variance_reduction:8.4f}", ""])
 

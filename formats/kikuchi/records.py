@@ -19,6 +19,8 @@ from asperity.formats.kikuchi.free_format import ListReader, number_counts
 G_PER_SPREADING_M = 1e8
 """G = 1e5 g / 6371."""
 S_PER_P_SLOWNESS = 1.732
+NO_YEAR = 1900
+"""Stands in where a title has no date."""
 
 _NAME_WIDTH = 12
 _MICROMETRE_M, _CENTIMETRE_M = 1e-6, 1e-2
@@ -133,10 +135,10 @@ def _transverse(north: LegacyRecord, east: LegacyRecord) -> LegacyRecord:
 
 
 def read_records(path: Path) -> LegacyRecords:
-    """S records on north (ib 2, ic 2) and east (ib 2, ic 3) of one station become one SH record, as in rotSH."""
+    """A station's S records on north (ib 2, ic 2) and east (ic 3) become one SH record, as in rotSH."""
     reader = ListReader(path)
     title = reader.title(names_after=1)
-    read, lines = [], []
+    read, lines = list[tuple[LegacyRecord, int]](), []
     while not (reader.at_end and read):
         read.append(_read_record(reader))
         lines.append(reader.line)
@@ -166,12 +168,12 @@ def read_records(path: Path) -> LegacyRecords:
 
 
 def origin_in(title: str) -> Origin | None:
-    """The hypocentre, if the title is as the package's converter writes it. With no date, the time is 1970."""
+    """The hypocentre, if the title is as the package's converter writes it. The date may be missing."""
     place, date = _HYPOCENTRE.search(title), _DATE.search(title)
     if place is None:
         return None
     latitude, longitude, depth_km, hour, minute, second = (float(part or 0) for part in place.groups())
-    year, month, day = (int(part) for part in date.groups() if part) if date else (1970, 1, 1)
+    year, month, day = (int(part) for part in date.groups() if part) if date else (NO_YEAR, 1, 1)
     year += 0 if year > 99 else 1900 if year >= _FIRST_WWSSN_YEAR else 2000
     try:
         time = datetime(year, month, day, tzinfo=UTC) + timedelta(hours=hour, minutes=minute, seconds=second)
@@ -205,7 +207,8 @@ def records_text(title: str, records: Sequence[LegacyRecord]) -> str:
         lines += [
             record.name[:_NAME_WIDTH],
             f"{ray.azimuth_deg:8.2f}{ray.back_azimuth_deg:8.2f}{ray.distance_deg:8.2f}"
-            f"{ray.slowness_s_m * 1e3:9.5f}{ray.spreading_per_m * G_PER_SPREADING_M:9.3f}{record.arrival_sample:7d}",
+            f"{ray.slowness_s_m * 1e3:9.5f}{ray.spreading_per_m * G_PER_SPREADING_M:9.3f}"
+            f" {record.arrival_sample:6d}",
             "".join(f"{code:3d}" for code in codes_of(ray)),
             *instrument,
             f"{maximum_m / unit_m:13.5e}{record.samples.size:7d} {record.dt_s:g}",

@@ -1,4 +1,4 @@
-"""fort.2: t* and the layers at the source, the receiver and PP's bounce point. Only the first model counts."""
+"""fort.2: t* and the layers at the source, the receiver and PP's bounce point. The first model counts."""
 
 import re
 from collections.abc import Sequence
@@ -15,7 +15,7 @@ from asperity.formats.kikuchi.free_format import ListReader, number_counts
 
 
 def is_structure(path: Path) -> bool:
-    """By its name, or by a line of t*, a count and a layer, followed by the other layers and the next count."""
+    """By its name, or by a line of t*, a count and a layer, then the other layers and the next count."""
     if re.fullmatch(r"fort\.2(\..*)?", path.name, re.IGNORECASE):
         return True
     counts = number_counts(path)

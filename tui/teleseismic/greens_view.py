@@ -24,7 +24,7 @@ _LABEL_WIDTH = 12
 
 
 class GreensView(StudyView[TeleseismicSettings]):
-    """One record's response to each of the six elementary sources at one trial source, on one scale. Any moment
+    """One record's response to each of the six elementary sources at one trial source, on one scale. Any
     tensor's synthetic is a sum of these. Depth phases follow the direct wave, later for a deeper source.
     """
 
@@ -57,8 +57,9 @@ class GreensView(StudyView[TeleseismicSettings]):
             canvas.line(np.linspace(0, 1, trace.size), 0.52 - trace / (2.1 * peak), ACCENT)
             lines.append(beside(("\n" * (rows // 2) + name, _LABEL_WIDTH), (canvas, box), gap=1))
         channel, ray = cut.channels[index], cut.medium.rays[index]
-        path = f"  {ray.distance_deg:.0f}°  source {point + 1} of {len(points)}, {points.depth_m[point] / 1e3:.4g} km deep"
-        scale = f"{pulse or 'impulse'}, {cut.medium.band or 'unfiltered'}, peak {amplitude(peak, cut.unit)} per 1e18 N m"
+        depth_km, largest = points.depth_m[point] / 1e3, amplitude(peak, cut.unit)
+        path = f"  {ray.distance_deg:.0f}°  source {point + 1} of {len(points)}, {depth_km:.4g} km deep"
+        scale = f"{pulse or 'impulse'}, {cut.medium.band or 'unfiltered'}, peak {largest} per 1e18 N m"
         return Group(
             one_line((f"{channel.station} {channel.component}", "bold"), path),
             one_line((scale, FAINT)),

@@ -22,7 +22,7 @@ _METHODS: dict[Method, tuple[str, str]] = {
 
 
 class MethodView(StudyView[TeleseismicSettings]):
-    """The four inversions, with the names of the original programs. Start with one long subevent, and add more
+    """The four inversions, with the names of the original programs. Start with one subevent, and add more
     if the fit asks for them. Then re-fit their time functions or, if the mechanism stays the same, go on to
     the fault.
     """

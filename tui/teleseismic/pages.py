@@ -37,7 +37,7 @@ from asperity.workflow.teleseismic.earthquake import (
 )
 from asperity.workflow.teleseismic.gather import gather
 from asperity.workflow.teleseismic.methods import SLIP, retuning, subevents
-from asperity.workflow.teleseismic.observations import alignment, column, observations, weights
+from asperity.workflow.teleseismic.observations import alignment, centroids, observations, weights
 from asperity.workflow.teleseismic.results import centroid_of, point_solution
 from asperity.workflow.teleseismic.settings import TeleseismicSettings, is_legacy, is_raw
 from asperity.workflow.teleseismic.trial_sources import greens, trial_sources
@@ -103,7 +103,7 @@ _slip_solution = partial(SolutionView, SLIP.solution, centroid_of, marks=_statio
 
 
 def _headline(snapshot: Snapshot[Any]) -> str:
-    answer = retuning if retuning.applies(snapshot.settings) else subevents
+    answer: Stage[Any] = retuning if retuning.applies(snapshot.settings) else subevents
     found = snapshot.optional(answer)
     return mechanism.headline(found.solution) if found else slip_pages.slip_headline(SLIP, snapshot)
 
@@ -127,7 +127,7 @@ LAYOUT = Layout(
         Page("Model", (structure,), (StructureView,), ("structure", "inputs.structure", "inputs.model")),
         Page(
             "Windows",
-            (gather, weights, column, alignment, observations),
+            (gather, weights, centroids, alignment, observations),
             (SectionView, WindowList),
             ("band", "windows", "alignment", "weights"),
         ),

@@ -20,8 +20,8 @@ _QUESTION = "Top (km), Vp, Vs (km/s) and density (g/cm3)"
 
 
 class StructureView(StudyView[TeleseismicSettings]):
-    """Plane layers over a half-space at each end of the rays. A top layer with Vs = 0 is water, and depth then
-    counts from the sea surface. t* stands for the attenuation of the whole path.
+    """Plane layers over a half-space at each end of the rays. A top layer with Vs = 0 is water, and depth
+    then counts from the sea surface. t* stands for the attenuation of the whole path.
     """
 
     title, needs = "Layers", (earthquake, structure)

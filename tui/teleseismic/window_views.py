@@ -111,7 +111,7 @@ class _WindowsView(StudyView[TeleseismicSettings]):
 
 
 class SectionView(_WindowsView):
-    """The record section, phase by phase, with each record's azimuth, distance and shift. The dotted line is the
+    """The record section, phase by phase, with each record's azimuth, distance and shift. Dots mark the
     arrival. Synthetics are red: the inversion's or, until it has run, those of the best single source.
 
     A positive shift is a wave that came late. Your shifts are saved, and replace the automatic ones.
@@ -132,7 +132,8 @@ class SectionView(_WindowsView):
         channel, ray = self.windows.channels[index], self.result(gather).medium.rays[index]
         name = f"{'▸' if is_here else ' '}{channel.station} {channel.component}"
         off = "" if self.windows.weights[index] else " off"
-        where = f" {ray.azimuth_deg:3.0f}° {ray.distance_deg:3.0f}° {self.result(observations).shifts_s[index]:+.1f} s"
+        shift_s = self.result(observations).shifts_s[index]
+        where = f" {ray.azimuth_deg:3.0f}° {ray.distance_deg:3.0f}° {shift_s:+.1f} s"
         lines = one_line((name, CURSOR if is_here else "bold"), (off, WARNING)), one_line((where, FAINT))
         return Group(*lines[:rows])
 
@@ -182,7 +183,7 @@ class SectionView(_WindowsView):
 
 
 class WindowList(_WindowsView):
-    """Each record's ray: azimuth, distance, slowness p (s/km) and spreading factor G. Then its signal-to-noise
+    """Each record's ray: azimuth, distance, slowness p (s/km) and spreading G. Then its signal-to-noise
     ratio, its shift in seconds and its weight. A wide screen adds the back azimuth and the travel time.
     """
 

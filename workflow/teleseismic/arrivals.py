@@ -1,4 +1,4 @@
-"""When each phase reaches each station of the raw records, and which stations lie where it can be modelled."""
+"""When each phase reaches each station, and which stations lie where it can be modelled."""
 
 from dataclasses import dataclass
 

@@ -1,4 +1,4 @@
-"""What is known before any waveform is fitted: the earthquake, the legacy run if there is one, and the layers."""
+"""What is known before any waveform is fitted: the earthquake, any legacy run, and the layers."""
 
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime
@@ -14,7 +14,7 @@ from asperity.engine.greens.teleseismic.travel_times import standard_layers
 from asperity.engine.source.tensor import seismic_moment_nm
 from asperity.engine.source.time_functions import typical_duration_s
 from asperity.formats.kikuchi.controls import Control, Method, read_controls
-from asperity.formats.kikuchi.records import LegacyRecords, origin_in, read_records
+from asperity.formats.kikuchi.records import NO_YEAR, LegacyRecords, origin_in, read_records
 from asperity.formats.kikuchi.structure import read_structure
 from asperity.formats.models.files import read_model
 from asperity.formats.text import split_fields, to_number
@@ -25,7 +25,7 @@ from asperity.workflow.records import stations as networks
 from asperity.workflow.records.records import records_stage, teleseismic_reach
 from asperity.workflow.stage import Context, stage
 from asperity.workflow.teleseismic.settings import TeleseismicSettings, is_legacy, is_raw
-from asperity.workflow.teleseismic.suggestions import deepest_trial_m
+from asperity.workflow.teleseismic.suggestions import LONGEST_POINT_LIKE_S, deepest_trial_m
 
 ASSUMED_MAGNITUDE = 7.0
 _UNUSED_Q = 1000.0
@@ -59,6 +59,10 @@ class Earthquake:
     def duration_s(self) -> float:
         """The usual one for its size."""
         return typical_duration_s(seismic_moment_nm(self.expected_magnitude))
+
+    @property
+    def is_long(self) -> bool:
+        return self.duration_s > LONGEST_POINT_LIKE_S
 
 
 def check_weights(run: LegacyRun, records_name: str) -> None:
@@ -106,10 +110,12 @@ def _legacy_earthquake(context: Context[TeleseismicSettings], run: LegacyRun) ->
         )
     latitude = context.choose("origin.latitude", titled.latitude_deg if titled else None)
     longitude = context.choose("origin.longitude", titled.longitude_deg if titled else None)
-    time = context.choose("origin.time", titled.time if titled else datetime.fromtimestamp(0, UTC))
+    time = context.choose("origin.time", titled.time if titled else datetime(NO_YEAR, 1, 1, tzinfo=UTC))
     magnitude, origin = context.settings.origin.magnitude, None
     if latitude is not None and longitude is not None:
         origin = Origin(latitude, longitude, depth_km * 1e3, time, magnitude)
+        if time.year == NO_YEAR:
+            context.warn(f"The records' title has no date, so exports say {NO_YEAR}; set origin.time.")
     return Earthquake(origin, depth_km * 1e3, magnitude, control)
 
 
@@ -126,7 +132,7 @@ def earthquake(context: Context[TeleseismicSettings]) -> Earthquake:
         found = Earthquake(origin, max(origin.depth_m, 0.0), origin.magnitude)
     if found.magnitude is None and not (run and context.settings.inversion.method in run.controls):
         context.warn(
-            f"Nothing gives the magnitude, so the defaults are for Mw {ASSUMED_MAGNITUDE:g}; set origin.magnitude."
+            f"With no magnitude, the defaults are for Mw {ASSUMED_MAGNITUDE:g}; set origin.magnitude."
         )
     return found
 

@@ -64,7 +64,7 @@ def _legacy_gather(
     )
     count = max(int(context.choose("windows.length_s", usual_s) / dt_s + 0.5), 2)
     limits.WINDOW_SAMPLES.check(count, "Shorten the window, or use a longer DT")
-    band = choose_band(context, quake) if given.low_hz or given.high_hz else None
+    band = choose_band(context, quake) if given.low_hz or given.high_hz or not control else None
 
     margin = int(LONGEST_SHIFT_S / dt_s) + 8
     times_s = start_s + dt_s * np.arange(-margin, count + margin)

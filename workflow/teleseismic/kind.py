@@ -13,7 +13,7 @@ from asperity.workflow.teleseismic.earthquake import (
 )
 from asperity.workflow.teleseismic.gather import gather
 from asperity.workflow.teleseismic.methods import SLIP, retuning, slip_setup, subevents
-from asperity.workflow.teleseismic.observations import alignment, column, observations, weights
+from asperity.workflow.teleseismic.observations import alignment, centroids, observations, weights
 from asperity.workflow.teleseismic.settings import TeleseismicSettings
 from asperity.workflow.teleseismic.trial_sources import greens, trial_sources
 
@@ -21,9 +21,24 @@ KIND = Kind(
     name="teleseismic",
     settings=TeleseismicSettings,
     stages=(
-        *(event, legacy_run, earthquake, stations, arrivals, records, structure),
-        *(gather, weights, column, alignment, observations, trial_sources, greens),
-        *(subevents, retuning, slip_setup, *SLIP.all),
+        event,
+        legacy_run,
+        earthquake,
+        stations,
+        arrivals,
+        records,
+        structure,
+        gather,
+        weights,
+        centroids,
+        alignment,
+        observations,
+        trial_sources,
+        greens,
+        subevents,
+        retuning,
+        slip_setup,
+        *SLIP.all,
     ),
     recognise=intake.recognise,
     missing=intake.missing,

@@ -26,7 +26,7 @@ _NO_SPEED_LIMIT_KM_S = 999.0
 
 
 def _records(snapshot: Snapshot[TeleseismicSettings]) -> list[LegacyRecord]:
-    """The shifts go into ix0. The original does not filter its synthetics, so the band becomes an instrument."""
+    """The shifts go into ix0. The original filters no synthetics, so the band becomes an instrument."""
     cut, shifts_s = snapshot.result(gather), snapshot.result(observations).shifts_s
     if run := snapshot.optional(legacy_run):
         pairs = zip(run.records.records, shifts_s, strict=True)

@@ -31,7 +31,9 @@ from asperity.workflow.teleseismic.trial_sources import greens, trial_sources
 _FIXED_SUBEVENTS = 15
 _PASSES = 3
 _POOR_FIT = 0.4
-_RETUNED_SPAN = 2.0
+_SLIPPING_SHARE = 0.5
+"""Of the rupture's duration. Were slip over sooner, a slow start would push late moment to the far ends."""
+_RETUNED_SPAN = 1.5
 """Of a subevent's duration."""
 
 
@@ -50,18 +52,25 @@ def _searches(settings: TeleseismicSettings) -> bool:
 
 def _rupture_s(context: Context[TeleseismicSettings]) -> float:
     aligned = context.optional(alignment)
-    return aligned.reference.pulse.duration_s if aligned else context.result(earthquake).duration_s
+    return aligned.reference.duration_s if aligned else context.result(earthquake).duration_s
 
 
 def _choose_pulse(context: Context[TeleseismicSettings], count: int) -> Pulse:
-    """By default, triangles that span the rupture when they overlap by half."""
+    """By default, half-overlapping triangles that span the rupture; for one long source, any shape."""
     control = context.result(earthquake).control
     duration_s = round(
         max(2 * _rupture_s(context) / (min(count, 9) + 1), 2 * context.result(gather).medium.dt_s), 1
     )
     usual = control.pulse if control and control.pulse else Pulse("triangle", duration_s, duration_s / 2)
-    if (shape := context.choose("time_function.shape", usual.shape)) == "impulse":
+    given, aligned = context.settings.time_function, context.optional(alignment)
+    is_open = count == 1 and given.duration_s is None and aligned and not (control and control.pulse)
+    shape = context.choose(
+        "time_function.shape", aligned.reference.pulse.shape if is_open and aligned else usual.shape
+    )
+    if shape == "impulse":
         return Pulse(shape)
+    if shape == "fitted" and aligned:
+        return aligned.reference.pulse
     duration_s = context.choose("time_function.duration_s", usual.duration_s or duration_s)
     share = usual.rise_s / usual.duration_s if shape == usual.shape else 0.5 if shape == "triangle" else 0.25
     return Pulse(shape, duration_s, context.choose("time_function.rise_s", round(share * duration_s, 9)))
@@ -93,7 +102,8 @@ def _reached(context: Context[TeleseismicSettings], medium: Medium, onsets_s: Fl
     vs_km_s = float(source.vs_m_s[source.layer_at(max(quake.depth_m, rock_depth_m(source)))]) / 1e3
     from_file = quake.control.velocity_km_s if quake.control else None
     speed_km_s = context.choose(
-        "inversion.max_rupture_velocity_km_s", from_file or (vs_km_s if is_fixed else None)
+        "inversion.max_rupture_velocity_km_s",
+        from_file or context.settings.fault.rupture_velocity_km_s or (vs_km_s if is_fixed else None),
     )
     if speed_km_s is None:
         return np.ones((distances_m.size, onsets_s.size), dtype=bool)
@@ -115,7 +125,7 @@ def _judge(context: Context[TeleseismicSettings], solution: PointSolution) -> No
 
 @stage(
     "Searching for subevents",
-    settings=("inversion", "time_function"),
+    settings=("inversion", "time_function", "fault.rupture_velocity_km_s"),
     needs=(earthquake, structure, gather, alignment, observations, trial_sources, greens),
     applies=_searches,
 )
@@ -131,7 +141,10 @@ def subevents(context: Context[TeleseismicSettings]) -> Subevents:
     count = context.choose("inversion.subevents", usual)
     pulse, (earliest_s, spans_s) = _choose_pulse(context, count), _choose_onsets_s(context, medium, count)
     shifts = np.arange(round(earliest_s / medium.dt_s), round(max(spans_s) / medium.dt_s) + 1)
-    onsets_s, provider = shifts * medium.dt_s, medium.with_pulse(context.result(greens), pulse)
+    onsets_s, provider = (
+        shifts.astype(np.float64) * medium.dt_s,
+        medium.with_pulse(context.result(greens), pulse),
+    )
     source_type = (LegacySourceType if medium.is_legacy else SourceType)(
         "fixed" if is_fixed else inversion.mode, trials.plane
     )
@@ -167,14 +180,15 @@ def subevents(context: Context[TeleseismicSettings]) -> Subevents:
 def retuning(context: Context[TeleseismicSettings]) -> retune.Retuning:
     medium, control = context.result(gather).medium, context.result(earthquake).control
     if found := context.optional(subevents):
-        duration_s = max(found.pulse.duration_s, 4 * medium.dt_s)
+        duration_s = max(min(found.pulse.duration_s, 2 * found.pulse.centroid_s), 4 * medium.dt_s)
         half_s = context.choose(
-            "retune.half_duration_s", medium.dt_s * max(round(duration_s / 6 / medium.dt_s), 2)
+            "retune.half_duration_s", medium.dt_s * max(round(duration_s / 12 / medium.dt_s), 2)
         )
         count = context.choose(
             "retune.pulses", int(np.clip(round(_RETUNED_SPAN * duration_s / half_s) - 1, 3, 60))
         )
         episodes = retune.episodes_of(found.solution.subevents, half_s, count)
+        episodes = [one for one in episodes if one.onset_s >= medium.start_s] or episodes
     else:
         episodes = [
             retune.Episode(
@@ -203,7 +217,7 @@ def retuning(context: Context[TeleseismicSettings]) -> retune.Retuning:
 @stage(
     "Setting up the slip inversion",
     settings=SETUP_KEYS,
-    needs=(earthquake, structure, gather, observations, trial_sources, greens),
+    needs=(earthquake, structure, gather, alignment, observations, trial_sources, greens),
     applies=lambda settings: settings.inversion.method == "slip",
 )
 def slip_setup(context: Context[TeleseismicSettings]) -> SlipSetup:
@@ -224,6 +238,7 @@ def slip_setup(context: Context[TeleseismicSettings]) -> SlipSetup:
         origin=quake.origin,
         structure=context.result(structure).source,
         smooth_in_time=not medium.is_legacy,
+        least_slipping_s=_SLIPPING_SHARE * _rupture_s(context),
         whole_samples=medium.is_legacy,
         travel_delays_s=-provider.advances_s,
     )

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from asperity.engine.inversion.gather import Gather
 from asperity.engine.inversion.screening import balanced_weights, model_faults
 from asperity.engine.inversion.windows import Channel, WaveformFit, Windows
 from asperity.engine.source.points import SourcePoints
+from asperity.engine.source.trial_grid import TrialGrid
 from asperity.workflow.records.codes import matches
 from asperity.workflow.records.selection import BY_THE_USER
 from asperity.workflow.stage import Context, stage
@@ -28,17 +30,16 @@ _MAGNITUDE_SURPRISE = 0.5
 
 
 @dataclass(frozen=True, eq=False)
-class Column:
-    """Trial depths under the epicentre."""
+class Centroids:
+    """Where the best single source is sought: under the epicentre and, for a long rupture, round it."""
 
-    depths_m: Floats
+    points: SourcePoints
     greens: BodyWaveGreens
 
 
 @dataclass(frozen=True, eq=False)
 class Alignment:
     reference: Reference
-    depth_m: float
     rejected: tuple[int, ...]
 
 
@@ -49,7 +50,12 @@ class Observations:
 
 
 def _needs_reference(settings: TeleseismicSettings) -> bool:
-    return is_raw(settings) or not settings.inputs.controls or bool(settings.alignment.automatic)
+    return (
+        is_raw(settings)
+        or not settings.inputs.controls
+        or bool(settings.alignment.automatic)
+        or settings.time_function.shape == "fitted"
+    )
 
 
 def shift_bounds_s(settings: AlignmentSettings, cut: Gather) -> Floats:
@@ -116,40 +122,50 @@ def weights(context: Context[TeleseismicSettings]) -> Floats:
 
 
 @stage(
-    "Computing Green's functions under the epicentre",
+    "Computing Green's functions for the alignment",
     settings=("sources.depths_km",),
     needs=(earthquake, structure, gather),
     applies=_needs_reference,
 )
-def column(context: Context[TeleseismicSettings]) -> Column:
+def centroids(context: Context[TeleseismicSettings]) -> Centroids:
     quake, rock_m = context.result(earthquake), rock_depth_m(context.result(structure).source)
     depths_km = context.settings.sources.depths_km or suggestions.trial_depths_km(
         quake.depth_m, rock_m, quake.expected_magnitude
     )
-    depths_m = np.unique(depths_km) * 1e3
-    points = SourcePoints(np.zeros_like(depths_m), np.zeros_like(depths_m), depths_m)
-    return Column(depths_m, context.result(gather).medium.greens(points))
+    out_km, azimuths_deg = suggestions.rings(quake.expected_magnitude) if quake.is_long else ([0.0], [0.0])
+    points = TrialGrid.of_rows(
+        1e3 * np.array(out_km), azimuths_deg, 1e3 * np.unique(depths_km), 90.0, 0.0
+    ).points
+    return Centroids(points, context.result(gather).medium.greens(points))
 
 
 @stage(
     "Aligning the records",
-    settings=("alignment.automatic", "alignment.most_p_s", "alignment.most_s_s", "records.include"),
-    needs=(earthquake, gather, weights, column),
+    settings=(
+        "alignment.automatic",
+        "alignment.most_p_s",
+        "alignment.most_s_s",
+        "records.include",
+        "time_function.shape",
+    ),
+    needs=(earthquake, gather, weights, centroids),
     applies=_needs_reference,
 )
 def alignment(context: Context[TeleseismicSettings]) -> Alignment:
-    quake, cut, trials = context.result(earthquake), context.result(gather), context.result(column)
-    is_short = quake.duration_s <= suggestions.LONGEST_POINT_LIKE_S
-    most_s = shift_bounds_s(context.settings.alignment, cut)
-    allowed_s = most_s * context.choose("alignment.automatic", is_short and not cut.medium.is_legacy)
-
-    def fitted(used: Floats) -> Reference:
-        onsets_s = suggestions.onset_range_s(quake.duration_s)
-        return align(
-            cut, trials.greens, used, most_s=allowed_s, duration_s=quake.duration_s, onsets_s=onsets_s,
-            progress=context.progress,
-        )  # fmt: skip
-
+    quake, cut, trials = context.result(earthquake), context.result(gather), context.result(centroids)
+    most_s, shape = shift_bounds_s(context.settings.alignment, cut), context.settings.time_function.shape
+    automatic = context.choose("alignment.automatic", not (quake.is_long or cut.medium.is_legacy))
+    fitted = partial(
+        align,
+        cut,
+        trials.greens,
+        trials.points,
+        most_s=most_s * automatic,
+        duration_s=quake.duration_s,
+        onsets_s=suggestions.onset_range_s(quake.duration_s),
+        free_pulse=quake.duration_s > suggestions.LONGEST_TRIANGLE_S or shape == "fitted",
+        progress=context.progress,
+    )
     used = context.result(weights).copy()
     reference, include = fitted(used), context.settings.records.include
     found = {} if cut.medium.is_legacy else model_faults(reference.fit, most_s)
@@ -163,7 +179,7 @@ def alignment(context: Context[TeleseismicSettings]) -> Alignment:
             f"The records suggest Mw {reference.tensor.mw:.1f}, and the defaults are for "
             f"{quake.expected_magnitude:.1f}: check origin.magnitude and the responses."
         )
-    return Alignment(reference, float(trials.depths_m[reference.depth_index]), tuple(faults))
+    return Alignment(reference, tuple(faults))
 
 
 @stage("Shifting the windows", settings=("alignment.shifts_s",), needs=(gather, weights, alignment))
@@ -186,7 +202,5 @@ def observations(context: Context[TeleseismicSettings]) -> Observations:
             f"The azimuthal gap is {gap_deg:.0f}°: with stations on one side, position trades off with time."
         )
     if (count := len(windows.stations_used)) < _FEWEST_STATIONS:
-        context.warn(
-            f"Only {count} station{'s are' if count > 1 else ' is'} used, so the source is poorly constrained."
-        )
+        context.warn(f"Only {count} station{'s are' if count > 1 else ' is'} used, which constrains little.")
     return Observations(windows, shifts_s)

@@ -1,4 +1,4 @@
-"""Raw records become a gather: rotated, filtered as the synthetics will be, and checked for noise and gain."""
+"""Raw records become a gather: rotated, filtered like the synthetics, and checked for noise and gain."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

@@ -56,7 +56,7 @@ class StructureSettings(Section):
 
 
 class BandSettings(Section):
-    """A causal Butterworth filter for records and synthetics alike. Legacy records have none unless it is set."""
+    """A causal Butterworth filter for records and synthetics. A run from i_* files has none by default."""
 
     low_hz: float | None = setting(None, "Lower corner", unit="Hz", ge=0.0005, le=2)
     high_hz: float | None = setting(None, "Upper corner", unit="Hz", ge=0.002, le=3)
@@ -121,7 +121,9 @@ class SourceSettings(Section):
 class TimeFunctionSettings(Section):
     """The moment rate of each subevent."""
 
-    shape: PulseShape | None = setting(None, "A cosine is a trapezoid with half-cosine flanks")
+    shape: PulseShape | None = setting(
+        None, "cosine has half-cosine flanks; fitted is the best single source's"
+    )
     duration_s: float | None = setting(None, "From onset to end", unit="s", gt=0, le=2000)
     rise_s: float | None = setting(None, "From onset to the peak or the flat top", unit="s", ge=0, le=2000)
 

@@ -1,4 +1,4 @@
-"""Defaults that follow from the size and depth of the earthquake. docs/teleseismic/method.md gives the reasons."""
+"""Defaults that follow from the size and depth of the earthquake."""
 
 import numpy as np
 
@@ -7,13 +7,16 @@ from asperity.engine.source.fault import rupture_size_m
 LEAD_S = 15.0
 LONGEST_POINT_LIKE_S = 20.0
 """A longer rupture moves arrivals by more than the tables' errors, and aligning would hide that."""
+LONGEST_TRIANGLE_S = 10.0
+"""The band resolves the shape of a longer source, and a wrong shape lowers the moment and moves the depth."""
 
 _STEPS_S = (0.04, 0.05, 0.1, 0.2, 0.25, 0.5, 1.0, 2.0, 4.0)
 _SAMPLES_PER_PERIOD = 8
 _MICROSEISM_HZ = 0.2
 _CODA_S = 20.0
 _DEPTH_ERROR_KM = 50.0
-_RING_SHARES = (0.15, 0.35, 0.6)
+_RINGS = ((0.0, 1), (0.15, 6), (0.33, 10), (0.6, 12), (0.95, 12))
+"""Radius, over the usual length of the rupture, and number of places."""
 
 
 def rounded(value: float) -> float:
@@ -57,6 +60,6 @@ def trial_depths_km(depth_m: float, rock_m: float, magnitude: float) -> list[flo
 
 def rings(magnitude: float) -> tuple[list[float], list[float]]:
     """Distances (km) and azimuths of the epicentre and of places round it, as far as a centroid may lie."""
-    radii_km = [rounded(share * rupture_size_m(magnitude)[0] / 1e3) for share in _RING_SHARES]
-    azimuths = np.arange(0.0, 360, 45).tolist()
-    return [0.0] + [radius for radius in radii_km for _ in azimuths], [0.0, *azimuths * len(radii_km)]
+    length_km = rupture_size_m(magnitude)[0] / 1e3
+    places = [(rounded(share * length_km), 360 * i / count) for share, count in _RINGS for i in range(count)]
+    return [distance_km for distance_km, _ in places], [azimuth_deg for _, azimuth_deg in places]

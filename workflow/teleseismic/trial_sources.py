@@ -62,7 +62,7 @@ def _suggested_plane(context: Context[TeleseismicSettings]) -> NodalPlane | None
 
 def _chosen_plane(context: Context[TeleseismicSettings]) -> NodalPlane:
     plane = _suggested_plane(context)
-    angles = [
+    angles: list[Any] = [
         context.choose(f"fault.{name}", plane and round(getattr(plane, f"{name}_deg"), 1)) for name in _ANGLES
     ]
     if None in angles:
@@ -79,7 +79,7 @@ def _usual_row(context: Context[TeleseismicSettings], quake: Earthquake, several
     wants_line = given.grid == "line" or any(
         v is not None for v in (given.azimuth_deg, given.spacing_km, given.count)
     )
-    is_extended = several or quake.duration_s > suggestions.LONGEST_POINT_LIKE_S or given.distances_km
+    is_extended = several or quake.is_long or given.distances_km
     strike_deg = (
         min(aligned.reference.tensor.planes, key=lambda p: p.dip_deg).strike_deg
         if aligned and wants_line
@@ -120,7 +120,7 @@ def _searched_grid(
     """`plane` turns the grid of a legacy fixed-mechanism run with its mechanism."""
     control = quake.control
     usual = _usual_row(context, quake, (context.settings.inversion.subevents or 1) > 1)
-    usual |= (control.grid if control else {}) | ({"azimuth_deg": plane.strike_deg} if plane else {})
+    usual |= dict(control.grid if control else {}) | ({"azimuth_deg": plane.strike_deg} if plane else {})
     if context.choose("sources.grid", usual["grid"]) == "line":
         azimuths_deg, spacing_km, count = (
             context.choose(f"sources.{key}", usual[key]) for key in ("azimuth_deg", "spacing_km", "count")
@@ -132,7 +132,7 @@ def _searched_grid(
             context.choose(f"sources.{key}", usual[key]) for key in ("distances_km", "azimuths_deg")
         )
         if len(out_km) != len(azimuths_deg):
-            cause = f"sources.distances_km has {len(out_km)} values, and sources.azimuths_deg has {len(azimuths_deg)}"
+            cause = f"sources.distances_km has {len(out_km)} values, and azimuths_deg {len(azimuths_deg)}"
             raise InputError(cause, "Give one of each for every place")
     dip_deg = context.choose(
         "sources.dip_deg", plane.dip_deg if plane else control.dip_deg if control else 90.0

@@ -40,7 +40,7 @@ def _gather(traces: Floats, depths: Indices, firsts: Indices, weights: Floats, o
 
 
 def _lagrange_weights(fractions: Floats) -> Floats:
-    """Of the samples at `_TAPS`, for a value that far past sample 0. A fraction of 0 takes that sample alone."""
+    """Of the samples at `_TAPS`, for a value that far past sample 0. They are exact at 0."""
     weights = np.ones((*fractions.shape, _TAPS.size))
     for i, tap in enumerate(_TAPS):
         for other in _TAPS[tap != _TAPS]:
@@ -155,7 +155,7 @@ def flat_structure(structure: Structure, deepest_m: float) -> Structure:
 
 
 def legacy_lag_s(structure: Structure, phase: Phase) -> float:
-    """How late the original's synthetics come. Its attenuation has no delay at 6π / t* Hz, and ours at 1 Hz."""
+    """How late the original's synthetics come: its t* has no delay at 6π / t* Hz, and ours at 1 Hz."""
     t_star_s = structure.t_star_s(phase)
     undelayed_hz = 6 * np.pi / (structure.t_star_s("P" if phase == "PP" else phase) or 1.0)
     return float(t_star_s / np.pi * np.log(undelayed_hz) + (phase == "PP") * _LEGACY_PP_DELAY_S)

@@ -19,7 +19,7 @@ class PoleZero:
 
     @classmethod
     def of_band(cls, band: Band, derivative: int = 0) -> "PoleZero":
-        """A Butterworth band-pass. Each pole q of its prototype gives the roots of s² - q (ω2 - ω1) s + ω1 ω2."""
+        """Butterworth: each pole q of the prototype gives the roots of s² - q (ω2 - ω1) s + ω1 ω2."""
         low, high = 2 * np.pi * band.low_hz, 2 * np.pi * band.high_hz
         prototype = np.exp(1j * np.pi * (0.5 + (np.arange(band.poles) + 0.5) / band.poles))
         poles = tuple(

@@ -170,6 +170,6 @@ class PlaneWaveField:
         return self.displacement_and_slope(self._model.top_m[self._solid])[0]
 
     def reflected(self) -> Spectra:
-        """The wave of the same type that returns into the half-space, timed by the bounce off the rock's top."""
+        """The wave of the same type that returns into the half-space, timed by the rock's top."""
         returned = self._down_at_top[self._model.top_m.size - 1][self._incident]
         return np.asarray(returned * self._advance(self._model.top_m[self._solid]) ** 2)

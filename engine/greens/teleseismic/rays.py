@@ -1,6 +1,6 @@
 """The ray that each record came along, and the layers at its ends."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 import numpy as np
@@ -28,7 +28,7 @@ class Ray:
     slowness_s_m: float
     spreading_per_m: float
     """g / (the Earth's radius), between the half-spaces under the source and under the station."""
-    instrument: Instrument = PoleZero()
+    instrument: Instrument = field(default_factory=PoleZero)
 
     @property
     def wave(self) -> Wave:
@@ -38,7 +38,7 @@ class Ray:
         """From straight down."""
         speed_m_s = (model.vp_m_s if self.wave == "P" else model.vs_m_s)[model.layer_at(depth_m)]
         radius_share = 1 - depth_m / EARTH_RADIUS_M
-        return float(np.degrees(np.arcsin(min(self.slowness_s_m * speed_m_s / radius_share, 1.0))))
+        return float(np.degrees(np.arcsin(min(self.slowness_s_m * float(speed_m_s) / radius_share, 1.0))))
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,7 +74,7 @@ def flattened(model: LayeredModel, deepest_m: float) -> LayeredModel:
     edges_m = np.append(model.top_m, max(deepest_m, model.top_m[-1]))
     pieces = np.maximum(np.ceil(np.diff(edges_m) / _THICKEST_FLAT_LAYER_M), 1).astype(int)
     tops_m = np.concatenate(
-        [np.linspace(*edges_m[i : i + 2], count, endpoint=False) for i, count in enumerate(pieces)]
+        [np.linspace(edges_m[i], edges_m[i + 1], count, endpoint=False) for i, count in enumerate(pieces)]
     )
     layers = model.layer_at(tops_m)
     share = 1 - (tops_m + np.append(tops_m[1:], edges_m[-1])) / (2 * EARTH_RADIUS_M)

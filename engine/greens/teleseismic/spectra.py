@@ -15,7 +15,7 @@ from asperity.engine.greens.teleseismic.rays import Ray, Structure
 
 
 def attenuation(omegas_rad_s: Floats, t_star_s: float) -> Spectra:
-    """exp(-π f t*) exp(2i f t* ln(f / 1 Hz)): constant Q, with no delay at the frequency of travel-time tables."""
+    """exp(-π f t*) exp(2i f t* ln(f / 1 Hz)): constant Q, with no delay where travel times are read."""
     f_hz = omegas_rad_s / (2 * np.pi)
     logarithm = np.log(np.where(f_hz > 0, f_hz, 1.0))
     return np.asarray(np.exp(f_hz * t_star_s * (2j * logarithm - np.pi)))
@@ -48,7 +48,7 @@ def _at_station(structure: Structure, wave: Wave, rays: Sequence[Ray], omegas_ra
         # PP touches a caustic, which turns its phase by a quarter cycle.
         motion[bounced] *= 1j * PlaneWaveField(structure.bounce, "P", p[bounced], omegas_rad_s).reflected()
     # SV that leaves pointing forwards and up is pointing backwards and up once the ray has turned.
-    return -motion if wave == "SV" else motion
+    return np.asarray(-motion if wave == "SV" else motion)
 
 
 def elastic_spectra(
@@ -56,12 +56,12 @@ def elastic_spectra(
 ) -> Spectra:
     """Area spectra for a step of 1 N m, timed from the direct arrival, as (depth, tensor, ray, frequency).
 
-    A direct ray has the area g radiation receiver / (4π ρ v³ a). `gains` (ray, frequency) multiply the result.
+    A direct ray has the area g radiation receiver / (4π ρ v³ a). `gains` are (ray, frequency).
     """
     source = structure.source
     if depths_m.min() < (rock_m := source.top_m[first_solid_layer(source)]):
         raise InputError(
-            f"a source at {depths_m.min() / 1e3:.1f} km lies above the rock, which starts at {rock_m / 1e3:g} km",
+            f"a source at {depths_m.min() / 1e3:.1f} km lies above the rock's top, at {rock_m / 1e3:g} km",
             "Put the sources deeper; depth counts from the sea surface",
         )
     spectra = np.empty((depths_m.size, 6, len(rays), omegas_rad_s.size), dtype=np.complex128)
