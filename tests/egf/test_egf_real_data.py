@@ -109,7 +109,10 @@ async def test_keys_change_the_study(borrowed):
         assert borrowed.settings().window.shifts_s == {"BP.LCCB": 0.008}
         await app.press("9", "f")
         assert "fault-normal only" in app.text
-        await app.press("4", "down", "d")
+        await app.press("4", "down", "enter", *["down"] * 5, "enter")
+        await app.type("8e10")
+        assert borrowed.settings().small_events[1].m0_nm == 8e10
+        await app.press("d")
         assert len(borrowed.settings().small_events) == 1 and borrowed.settings().fault.domains is None
 
 

@@ -57,7 +57,7 @@ def _report(snapshot: Snapshot[EgfSettings], width: int) -> Iterator[RenderableT
 LAYOUT = Layout(
     pages=(
         *record_pages(records, recordings),
-        replace(MODEL_PAGE, visible=crust.applies),
+        replace(MODEL_PAGE, stages=(crust,), visible=crust.applies),
         Page(
             "Small",
             (small_records, ratios, ranking),

@@ -125,6 +125,7 @@ def nonlinearity(context: Context[EgfSettings]) -> list[SiteComparison]:
         held = paired.mainshock.recordings[code]
         frequencies_hz = np.geomspace(band.low_hz, min(1.2 * band.high_hz, held.highest_hz), _SITE_POINTS)
         strong = s_waves_and_noise(paired, paired.mainshock, code, shared_components(held))[0]
+        reference: Floats | None
         if given := path is not None and code == checked:
             reference = np.interp(frequencies_hz, *read_amplification(path), left=np.nan, right=np.nan)
             if np.isnan(reference).all():

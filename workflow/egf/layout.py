@@ -25,7 +25,7 @@ from asperity.workflow.slip.setup import FAULT_KEYS, USUAL_SPEED_SHARE, choose_f
 from asperity.workflow.stage import Context
 
 LAYOUT_KEYS = (*FAULT_KEYS, "fault.depth_shift_km", "fault.domains", "small_events")
-WINDOW_KEYS = ("window", "inversion.components")
+WINDOW_KEYS = ("window", "inversion.components", "slip.window_spacing_s")
 """The settings that `lay_out` and `cut_windows` read. Both need the recordings, ratios and ranking."""
 
 _SHOWN_WINDOWS = 2.5
@@ -161,7 +161,7 @@ def cut_windows(
 ) -> tuple[EmpiricalGreens, Windows]:
     """With absolute timing, and every station in use."""
     paired, ranked, fault = context.result(recordings), context.result(ranking), layout.fault
-    band, dt_s = ranked.band, step_for(ranked.band)
+    band, dt_s = ranked.band, step_for(ranked.band, context.settings.slip.window_spacing_s)
     lead_s = context.choose("window.lead_s", default_lead_s(paired, band))
     usual_s = max(lead_s, 0) + ranked.rupture_s + ringing_on_s(paired, band)
     length = round(context.choose("window.length_s", float(f"{usual_s:.2g}")) / dt_s)

@@ -201,7 +201,9 @@ def ranking(context: Context[EgfSettings]) -> Ranking:
             0.0 if together else float(np.linalg.norm(quake.position_ned_m - paired.mainshock.position_ned_m))
         )
         allowed_m = length_m + float(np.median(distances_m)) / 3
-        objections = _objections(alike, point_like, ratio.fit and ratio.fit.moment_ratio, away_m, allowed_m)
+        objections = _objections(
+            alike, point_like, ratio.fit.moment_ratio if ratio.fit else None, away_m, allowed_m
+        )
         signal_to_noise = float(np.median(measured)) if measured else np.nan
         verdicts.append(Verdict(stations, alike, signal_to_noise, tuple(objections), together))
         _warn(context, index, verdicts[-1], band)

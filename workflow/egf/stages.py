@@ -1,5 +1,7 @@
 """Every stage of an egf study, in the order in which they run."""
 
+from typing import Any
+
 from asperity.workflow.egf.checks import fault_normal, nonlinearity, variation
 from asperity.workflow.egf.inversion import fault_layout, plane_search, prepared, slip_setup
 from asperity.workflow.egf.ranking import ranking
@@ -9,10 +11,11 @@ from asperity.workflow.egf.small_events import crust, records, small_records
 from asperity.workflow.records.event import event
 from asperity.workflow.records.stations import stations
 from asperity.workflow.slip.stages import slip_stages
+from asperity.workflow.stage import Stage
 
 SLIP = slip_stages(slip_setup, variants=fault_normal)
 
-STAGES = (
+STAGES: tuple[Stage[Any], ...] = (
     *(event, stations, records, crust, small_records, recordings, ratios, ranking),
     *(plane_search, fault_layout, prepared, slip_setup, fault_normal, *SLIP.all, variation, nonlinearity),
 )

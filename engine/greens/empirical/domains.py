@@ -11,7 +11,7 @@ from asperity.engine.source.fault import Fault
 def nearest_events(elements_ned_m: Floats, events_ned_m: Floats, candidates: Sequence[int]) -> Indices:
     """Each element's nearest candidate. Of two at the same place, the one listed first wins."""
     distances_m = np.linalg.norm(elements_ned_m[:, None] - events_ned_m[list(candidates)], axis=2)
-    return np.asarray(candidates, dtype=np.int64)[np.argmin(distances_m, axis=1)]
+    return np.asarray(np.take(candidates, np.argmin(distances_m, axis=1)), dtype=np.int64)
 
 
 def stretched(drawn: Sequence[Sequence[int]], row_count: int, column_count: int) -> Indices:

@@ -1,5 +1,6 @@
 """One event's ground velocity at one station, which can be read at any time."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -19,9 +20,12 @@ OVERSAMPLING = 16
 _SAMPLES_PER_PERIOD = 5
 
 
-def step_for(band: Band) -> float:
-    """The sampling step of the inversion, in seconds."""
-    return 1 / (_SAMPLES_PER_PERIOD * band.high_hz)
+def step_for(band: Band, dividing_s: float | None = None) -> float:
+    """A sampling step in seconds. The solver is fastest where it divides the spacing of the impulses."""
+    step_s = 1 / (_SAMPLES_PER_PERIOD * band.high_hz)
+    if dividing_s is None or dividing_s < step_s / 2:
+        return step_s
+    return dividing_s / math.ceil(dividing_s * (_SAMPLES_PER_PERIOD - 1) * band.high_hz - 1e-9)
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +43,7 @@ class Motion:
 
     @property
     def end_s(self) -> float:
-        return self.start_s + self.dt_s * (self.velocity_m_s.shape[1] - 1)
+        return self.start_s + self.dt_s * (int(self.velocity_m_s.shape[1]) - 1)
 
     def delayed(self, delay_s: float) -> "Motion":
         return replace(self, start_s=self.start_s + delay_s)

@@ -48,14 +48,14 @@ def variation_within(
     progress: Progress = unwatched,
 ) -> Variation:
     """Ground velocity from each element, beside what the last one's would predict for it."""
-    points, dt_s = SourcePoints.from_ned(fault.points.ned_m[elements]), step_for(band)
+    points, dt_s = SourcePoints.from_ned(fault.points.ned_m[elements]), step_for(band) / 2
     arrivals_s = points.distance_from_m(station_ned_m) / vs_m_s
     first, last_s = int(0.5 * arrivals_s.min() / dt_s), 1.3 * arrivals_s.max() + 1 / band.low_hz
     table = compute_table(
         [model],
         points,
         [Site(*station_ned_m[:2])],
-        highest_hz=0.5 / dt_s,
+        highest_hz=0.5 / step_for(band),
         dt_s=dt_s,
         first_s=0.0,
         last_s=last_s,
