@@ -2,7 +2,7 @@
 
 import importlib
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Generic
 
@@ -76,5 +76,8 @@ def check_kind(name: object) -> str:
 
 def load_kind(name: object) -> Kind[Any]:
     """Imported on demand, since a kind brings its numerical libraries with it."""
+    from asperity.workflow.plugged_exporters import plugged_exporters  # It imports this module.
+
     kind: Kind[Any] = importlib.import_module(f"asperity.workflow.{check_kind(name)}.kind").KIND
-    return kind
+    further = {name: one for name, one in plugged_exporters().items() if name not in kind.exporters}
+    return replace(kind, exporters={**kind.exporters, **further})

@@ -2,12 +2,11 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from datetime import datetime
 from functools import cache
-from importlib.metadata import entry_points
 from pathlib import Path
 
 import numpy as np
@@ -17,21 +16,14 @@ from asperity.engine.errors import InputError, blaming
 from asperity.engine.signal.joining import join, same_rate
 from asperity.engine.signal.record import Record
 from asperity.formats.isola.records import is_four_column, read_four_column
+from asperity.formats.plugins import plugins_in
 from asperity.formats.text import read_bytes
 from asperity.formats.waveforms import obspy_formats
 from asperity.formats.waveforms.packed import is_gzipped, unpacked
+from asperity.formats.waveforms.plugged import Reader, plugged_reader
 
 _HEAD_BYTES = 1024
 _WAVEFORM_NAME = re.compile(r"\.(m(ini)?seed|msd?|sac|gcf|gse2?|[bhesl][hn][zne12]|d\.\d{4}\.\d{3})$", re.I)
-
-
-@dataclass(frozen=True)
-class Reader:
-    """A format that ObsPy lacks. Other packages offer theirs in the entry-point group `asperity.readers`."""
-
-    name: str
-    recognises: Callable[[Path], bool]
-    read: Callable[[Path], list[Record]]
 
 
 @cache
@@ -42,7 +34,7 @@ def _further_readers() -> tuple[Reader, ...]:
         Reader("ISOLA four-column", is_four_column, read_four_column),
         Reader("strong-motion", accelerograms.is_agency_file, accelerograms.read_waveforms),
     )
-    return (*own, *(entry.load() for entry in entry_points(group="asperity.readers")))
+    return (*own, *map(plugged_reader, plugins_in("readers")))
 
 
 def _format_of(path: Path) -> Reader | str | None:

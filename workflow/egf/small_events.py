@@ -15,6 +15,7 @@ from asperity.workflow.records.event import agreed, event
 from asperity.workflow.records.intake import read_headers
 from asperity.workflow.records.records import Records, load_records, local_reach, records_stage
 from asperity.workflow.records.stations import Network
+from asperity.workflow.settings import plain
 from asperity.workflow.stage import Context, stage
 
 NO_SMALL_EVENT = "add one to small_events, as [{records = PATH, time, latitude, longitude, depth_km, m0_nm}]"
@@ -58,7 +59,7 @@ def _origin(small: SmallEvent, paths: list[Path], mainshock: Origin) -> tuple[Or
 
 @stage(
     "Reading the small events",
-    settings=("small_events", "inputs.records", "inputs.stations", "records.units"),
+    settings=("small_events", "inputs.records", "inputs.stations", "records.units", "records.steps"),
     needs=(event,),
 )
 def small_records(context: Context[EgfSettings]) -> list[EventRecords]:
@@ -78,9 +79,10 @@ def small_records(context: Context[EgfSettings]) -> list[EventRecords]:
             metadata += [path for path in small.records if path.is_dir()]
             progress = portion(context.progress, index, len(paths))
             digests = [(file, context.file_digest(file)) for file in files_under([*own, *metadata])]
+            units, steps = settings.records.units, settings.records.steps
             network, found = context.remember(
-                ("small event", origin, digests, settings.records.units),
-                partial(load_records, origin, own, metadata, settings.records.units, progress=progress),
+                ("small event", origin, digests, units, plain(steps)),
+                partial(load_records, origin, own, metadata, units, progress=progress, steps=steps),
             )
         except InputError as error:
             error.cause = f"{label.lower()}: {error.cause}"

@@ -32,6 +32,7 @@ from asperity.workflow.records.stations import (
     load_metadata,
     stations,
 )
+from asperity.workflow.records.steps import Step, apply_steps
 from asperity.workflow.stage import Context, Exclusion, Stage, stage
 
 FASTEST_M_S = 14e3
@@ -119,9 +120,10 @@ class _Preparation:
         reach: Reach,
         shifts: Sequence[Shift],
         columns: ColumnOrder,
+        steps: Sequence[Step],
     ) -> None:
         self._origin, self._network, self._units, self._shifts = origin, network, units, shifts
-        self._columns = columns
+        self._columns, self._steps = columns, steps
         self._extents = {code: reach(station, network) for code, station in network.stations.items()}
         self.excluded: list[Exclusion] = []
         self.remarks: dict[str, list[str]] = defaultdict(list)
@@ -145,7 +147,7 @@ class _Preparation:
         if not versions:
             self.excluded.append(Exclusion(id, "no samples at the time of the event"))
             return None
-        record = without_padding(versions[0])
+        record = apply_steps(self._steps, without_padding(versions[0]))
         if len(versions) > 1:
             self.remarks["given at several rates or in several units; the fastest is used"].append(id)
         self.notes += record.notes
@@ -200,10 +202,11 @@ def correct_records(
     progress: Progress = unwatched,
     shifts: Sequence[Shift] = (),
     columns: ColumnOrder = "NEZ",
+    steps: Sequence[Step] = (),
 ) -> Records:
     instruments = {i.id: i for station in network.stations.values() for i in station.instruments}
     files = list(dict.fromkeys(file for instrument in instruments.values() for file in instrument.files))
-    work = _Preparation(origin, network, units, reach, shifts, columns)
+    work = _Preparation(origin, network, units, reach, shifts, columns, steps)
     for done, file in enumerate(files):
         progress(0.3 * done / len(files))
         work.read(file)
@@ -238,10 +241,11 @@ def load_records(
     units: str | None = None,
     reach: Reach = local_reach,
     progress: Progress = unwatched,
+    steps: Sequence[Step] = (),
 ) -> tuple[Network, Records]:
     """The stations and records stages for any event, from files and folders."""
     network = find_stations(origin, records, load_metadata(metadata))
-    return network, correct_records(origin, network, units, reach, progress)
+    return network, correct_records(origin, network, units, reach, progress, steps=steps)
 
 
 def records_stage(reach: Reach) -> Stage[Records]:
@@ -249,7 +253,13 @@ def records_stage(reach: Reach) -> Stage[Records]:
 
     @stage(
         "Removing responses",
-        settings=("inputs.records", "records.units", "records.shifts", "records.isola_columns"),
+        settings=(
+            "inputs.records",
+            "records.units",
+            "records.shifts",
+            "records.steps",
+            "records.isola_columns",
+        ),
         needs=(event, stations),
     )
     def records(context: Context[RecordStudySettings]) -> Records:
@@ -259,7 +269,14 @@ def records_stage(reach: Reach) -> Stage[Records]:
             context.settings.records,
         )
         result = correct_records(
-            origin, network, given.units, reach, context.progress, given.shifts, given.isola_columns
+            origin,
+            network,
+            given.units,
+            reach,
+            context.progress,
+            given.shifts,
+            given.isola_columns,
+            given.steps,
         )
         context.remarks.warnings.extend(
             unmatched("shifts", [shift.code for shift in given.shifts], result.traces)

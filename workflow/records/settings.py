@@ -8,6 +8,7 @@ import pydantic
 from asperity.engine.signal.units import COUNTS, UNITS, unit_name
 from asperity.formats.isola.records import ColumnOrder
 from asperity.workflow.records.codes import matches
+from asperity.workflow.records.steps import Step
 from asperity.workflow.settings import InputPath, Section, UtcTime, setting
 
 
@@ -59,6 +60,7 @@ class RecordSettings(Section):
     exclude: list[str] = setting([], "Stations or channels to leave out")
     include: list[str] = setting([], "Stations or channels to use even though a check would leave them out")
     shifts: list[Shift] = setting([], "Clock corrections, which the record viewer writes")
+    steps: list[Step] = setting([], "Processing steps from plugins, applied in order to the raw samples")
     isola_columns: ColumnOrder = setting(
         "NEZ", "Order of the components in ISOLA's four-column files; the 2008 paper has ENZ"
     )
