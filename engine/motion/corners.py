@@ -19,9 +19,9 @@ LADDER_HZ = np.append(np.outer((0.01, 0.1, 1, 10), _STEPS).round(5), 100.0)
 
 _LOW_RATIO, _HIGH_RATIO = 3, 2  # Signal over noise. Two integrations make long-period noise the worse.
 _PER_OCTAVE, _HALF_WIDTH, _FEWEST_BINS = 12, 2**0.25, 4
-_TROUGH_DEPTH = 1.5
+_TROUGH_DEPTH = 1.3
 _LOWEST_HZ, _LOWEST_ANALOGUE_HZ, _FEWEST_CYCLES = 0.03, 0.1, 3
-_HIGHEST_DEPARTURE_HZ, _HIGHEST_LOW_HZ = 1.0, 2.0
+_HIGHEST_DEPARTURE_HZ, _HIGHEST_LOW_HZ = 0.5, 2.0
 _LOWEST_HIGH_HZ, _BELOW_MAINS_HZ, _USUAL_PENDULUM_HZ = 10.0, 40.0, 25.0
 
 
@@ -65,7 +65,8 @@ def smooth_amplitudes(samples: Floats, dt_s: float, frequencies_hz: Floats) -> F
     )
     last = np.rint(np.maximum(bins * _HALF_WIDTH, bins + _FEWEST_BINS))
     stop = np.clip(last, first + 1, powers.size - 1).astype(int)
-    return np.sqrt(np.add.reduceat(powers, np.column_stack([first, stop]).ravel())[::2] / (stop - first))
+    sums = np.add.reduceat(powers, np.column_stack([first, stop]).ravel())[::2]
+    return np.asarray(np.sqrt(sums / (stop - first)))
 
 
 def _window(samples: Floats, leading: int) -> Floats:
@@ -78,14 +79,17 @@ def _flank(frequencies_hz: Floats, signal: Floats, top: int) -> tuple[int, int]:
     Divided by f, an omega-square spectrum rises to the source's corner, while noise falls. So the deepest
     trough below the peak is where the noise takes over. Index 0 means that it never does.
     """
-    # A short burst has deep holes in its spectrum, which a whole octave fills.
-    powers = np.pad((signal / frequencies_hz) ** 2, _PER_OCTAVE // 2, mode="edge")
-    velocity = np.sqrt(np.convolve(powers, np.ones(_PER_OCTAVE + 1), mode="valid"))[: top + 1]
-    depths = np.maximum.accumulate(velocity[::-1])[::-1] / velocity
-    if depths.max() < _TROUGH_DEPTH:  # So noisy that only the acceleration itself has a trough.
-        return int(np.argmin(signal[: top + 1])), top
-    trough = int(np.argmax(depths))
-    return trough, trough + int(np.argmax(velocity[trough:]))
+    # Taking out mean and trend lowers the spectrum of the longest periods.
+    first = min(int(np.searchsorted(frequencies_hz, _FEWEST_CYCLES * frequencies_hz[0])), top)
+    for power in (1.0, 0.5, 0.0):  # Strong noise leaves no trough but in the less tilted spectra.
+        # A short burst has deep holes in its spectrum, which a whole octave fills.
+        squares = np.pad((signal / frequencies_hz**power) ** 2, _PER_OCTAVE // 2, mode="edge")
+        tilted = np.sqrt(np.convolve(squares, np.ones(_PER_OCTAVE + 1), mode="valid"))[: top + 1]
+        depths = np.maximum.accumulate(tilted[::-1])[::-1] / tilted
+        if depths[first:].max() >= _TROUGH_DEPTH:
+            break
+    trough = first + int(np.argmax(depths[first:]))
+    return trough if trough > first else 0, trough + int(np.argmax(tilted[trough:]))
 
 
 def _top(frequencies_hz: Floats, signal: Floats) -> int:

@@ -12,7 +12,7 @@ _SWING, _FEWEST_SWINGS = 0.2, 5
 _LATE_LEVEL = 0.25  # Of the strongest second. P waves seldom reach it, so the trigger came with the S waves.
 _SMALLEST_EVENT = 0.1  # Of the strongest second. Weaker aftershocks hardly change the measures.
 _LULL_LEVEL, _LULL_S = 0.1, 3  # Of the weaker event. The coda between P and S stays well above it.
-_CODA_LEVEL, _NOISE_FACTOR = 0.03, 3.0
+_CODA_LEVEL, _NEAR_NOISE = 0.03, 10.0  # Nor is a lull one while the first event's coda still rings.
 _SHORTEST_NOISE_S = 1.0
 _ONSET_CONTRAST = 2.0
 
@@ -25,7 +25,7 @@ def _envelope(samples: Floats, dt_s: float) -> Floats:
 
 def starts_late(samples: Floats, dt_s: float) -> bool:
     envelope = _envelope(samples, dt_s)
-    return bool(envelope[0] > max(_LATE_LEVEL * envelope.max(), _NOISE_FACTOR * envelope.min()))
+    return bool(envelope[0] > max(_LATE_LEVEL * envelope.max(), _ONSET_CONTRAST * envelope.min()))
 
 
 def _oscillates(samples: Floats, dt_s: float, from_s: float, to_s: float) -> bool:
@@ -43,17 +43,16 @@ def event_boundaries_s(components: Sequence[tuple[Floats, float]], dt_s: float) 
     placed = [np.pad(_envelope(samples, dt_s), (round(start_s), 0)) for samples, start_s in components]
     count = max(envelope.size for envelope in placed)
     level = np.max([np.pad(envelope, (0, count - envelope.size)) for envelope in placed], axis=0)
-    noise, boundaries_s = np.percentile(level, 5), []
     bursts = [
         (start, stop)
         for start, stop in runs_of(level >= _SMALLEST_EVENT * level.max()).tolist()
         if any(_oscillates(samples, dt_s, start - at_s, stop - at_s) for samples, at_s in components)
     ]
-    since = 0
+    since, boundaries_s = 0, []
     for index in range(1, len(bursts)):
         left, right = bursts[index - 1][1], bursts[index][0]
         weaker = min(level[since:left].max(), level[right : bursts[index][1]].max())
-        quiet = min(_LULL_LEVEL * weaker, max(_CODA_LEVEL * weaker, _NOISE_FACTOR * noise))
+        quiet = min(_LULL_LEVEL * weaker, max(_CODA_LEVEL * weaker, _NEAR_NOISE * np.percentile(level, 5)))
         lulls = runs_of(level[left:right] <= quiet)
         if long := [(start, stop) for start, stop in lulls.tolist() if stop - start >= _LULL_S]:
             start, stop = long[-1]

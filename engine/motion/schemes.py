@@ -13,12 +13,13 @@ from asperity.engine import limits
 from asperity.engine.arrays import Floats, Spectra
 from asperity.engine.errors import InputError
 from asperity.engine.motion.accelerogram import Instrument, Processing
-from asperity.engine.motion.measures import GroundMotion, arrival_s, husid, integral, integrated
+from asperity.engine.motion.measures import GroundMotion, arrival_s, husid, integral, integrated, peak
 from asperity.engine.signal.band import Band, apply_transfer
 from asperity.engine.signal.tapers import tapered
 
 _PAD_CYCLES_PER_ORDER = 0.75  # Of the low corner, at each end: the filter's transient falls to 0.1 %.
 _UNTAPERED_ENERGY = (0.005, 0.95)  # The tapers keep out of this part of the Husid curve.
+_DRIFT = 0.5  # Of the peak displacement, still there at the end.
 _ORDERS = {"itaca": 4, "esm": 2}
 
 
@@ -67,12 +68,17 @@ def _padded_and_filtered(
     return fft.irfft(spectrum * instrument_correction(frequencies_hz, instrument), count), pad
 
 
+def _derivative_from_rest(series: Floats, dt_s: float) -> Floats:
+    """Integration starts from zero, so a first value that was not zero would come back as a drift."""
+    return np.asarray(np.gradient(np.concatenate([[0.0], series[1:]]), dt_s))
+
+
 def _brought_to_rest(series: Floats, window: Floats, dt_s: float) -> Floats:
     """The change to the derivative of `series` that detrends and tapers it.
 
     Only this smooth correction is differentiated. Differentiating the whole series would blunt its peaks.
     """
-    return np.asarray(np.gradient(window * detrended(series) - series, dt_s))
+    return _derivative_from_rest(window * detrended(series) - series, dt_s)
 
 
 def _digital(record: Floats, dt_s: float, band: Band, instrument: Instrument) -> GroundMotion:
@@ -81,7 +87,7 @@ def _digital(record: Floats, dt_s: float, band: Band, instrument: Instrument) ->
     window = tapered(np.ones(filtered.size), max(pad // 8, 1), 0)
     velocity = integral(filtered, dt_s)
     trend = velocity - detrended(velocity)
-    return integrated(filtered - np.gradient(window * trend, dt_s), dt_s, start_s=-pad * dt_s)
+    return integrated(filtered - _derivative_from_rest(window * trend, dt_s), dt_s, start_s=-pad * dt_s)
 
 
 def _analogue(record: Floats, dt_s: float, band: Band, instrument: Instrument) -> GroundMotion:
@@ -108,8 +114,21 @@ def _esm(
     window = tapered(np.ones(cut.size), fade, fade)
     cut = cut + _brought_to_rest(integral(cut, dt_s), window, dt_s)
     displacement = integrated(cut, dt_s).displacement_m
-    cut = cut + np.gradient(_brought_to_rest(displacement, window, dt_s), dt_s)
+    cut = cut + _derivative_from_rest(_brought_to_rest(displacement, window, dt_s), dt_s)
     return integrated(cut, dt_s, start_s=-kept * dt_s)
+
+
+def as_given(acceleration_m_s2: Floats, dt_s: float, agency: Processing) -> tuple[GroundMotion, bool]:
+    """The motion of a record that is already processed, and whether it drifted.
+
+    A filtered record returns to rest, unless its pads were cut off or its samples rounded. Then the
+    velocity is detrended, and the acceleration still left as it is.
+    """
+    motion = integrated(acceleration_m_s2, dt_s, initial_velocity_m_s=agency.initial_velocity_m_s)
+    if not agency.low_hz or abs(motion.displacement_m[-1]) <= _DRIFT * peak(motion.displacement_m):
+        return motion, False
+    velocity_m_s = detrended(motion.velocity_m_s)
+    return GroundMotion(acceleration_m_s2, velocity_m_s, integral(velocity_m_s, dt_s), dt_s), True
 
 
 def process(

@@ -12,7 +12,9 @@ _SMALLEST = 0.02  # Of the record's peak. Smaller ones change no measure.
 
 
 def _spiky(samples: Floats) -> Mask:
-    jerk = np.diff(np.pad(samples, _NEIGHBOURS + _WIDEST_SAMPLES, mode="reflect"))
+    jerk = np.diff(
+        np.pad(samples, _NEIGHBOURS + _WIDEST_SAMPLES, mode="median", stat_length=2 * _WIDEST_SAMPLES + 1)
+    )
     size, first = np.abs(jerk), _NEIGHBOURS + _WIDEST_SAMPLES - 1
     around = sliding_window_view(size, 2 * _NEIGHBOURS + 1)[first - _NEIGHBOURS :]
     sums = np.cumsum(np.concatenate([[0.0], size[first - _NEIGHBOURS :]]))

@@ -1,10 +1,11 @@
-"""Plain columns and CSV: an optional column of times, then one column for each component."""
+"""Plain columns and CSV: an optional column of times, and one column for each component."""
 
 import re
 from collections import Counter
 from contextlib import suppress
 from dataclasses import replace
 from datetime import datetime
+from itertools import compress
 
 import numpy as np
 
@@ -20,38 +21,60 @@ from asperity.formats.text import Line, split_fields, to_number
 _FEWEST_ROWS = 16
 _MOST_UNNAMED = 3
 _STAMP = re.compile(r'^[ \t"]*(\d{4}-\d\d-\d\d[T ][\d:.]+(?:Z|[+-]\d\d:\d\d)?)"?', re.MULTILINE)
-_COMMENT = re.compile(r"^[ \t]*[#%!].*", re.MULTILINE)
+_COMMENT = re.compile(r"^[ \t]*(?!#N/A|#DIV/|#[A-Z]+[!?])[#%!].*", re.MULTILINE)
+_NO_VALUE = re.compile(r"(?i)\s*([-+]?(nan|inf\w*|n/?a)|#\w+[/!?]\S*)\s*([,;\s]|$)")
 _UNIT = re.compile(
     r"(?<![a-z])([mcnuµ]?m|in)\s?(?:[/_]\s?s(?:ec)?\s?(?:\^|\*\*)?[2²]|/s(?:ec)?/s(?:ec)?|[ .]?s\^?-2)"
     r"|(?<![a-z])(gal)s?(?![a-z])|(?:[(\[_]|\bin\s|units?\W+(?:of\s)?)\s*(m?g|%g)(?![a-z/])",
     re.IGNORECASE,
 )
-_TIME_NAME = re.compile(r"(?i)(t|time|times|tempo|tiempo|zeit|sec|secs|seconds|timestamp)(?![a-z])")
+_TIME_NAME = re.compile(
+    r"(?i)(t(?=$|[ _]?[(\[]|_m?s$)|time|times|tempo|tiempo|zeit|sec|secs|seconds|timestamp)(?![a-z])"
+)
 _OTHER_NAME = re.compile(r"(?i)vel|disp?(?![a-z])|displ|(n|i|no|index|sample)$|$")
 
 
-def _row(text: str) -> list[str] | None:
-    words = split_fields(_STAMP.sub("0", text))
-    return words if words and all(to_number(word) is not None for word in words) else None
+def _cells(text: str) -> list[str]:
+    """Empty ones keep their place, but for those at the end."""
+    separator = next((mark for mark in ";\t" if mark in text.strip()), "")
+    if not separator and "," in text and all("," not in field for field in split_fields(text)):
+        separator = ","
+    cells = text.rstrip(f" \t{separator}").split(separator) if separator else text.split()
+    return [cell.strip(' \t"') for cell in cells]
+
+
+def _shape(text: str) -> tuple[bool, ...]:
+    """Which cells are numbers; nothing for a line that is mostly words."""
+    shape = tuple(to_number(cell) is not None for cell in _cells(_STAMP.sub("0", text)))
+    return shape if 2 * sum(shape) >= len(shape) and not _COMMENT.match(text) else ()
 
 
 def recognises(head: Passage) -> bool:
-    rows = [_row(text) for text in head.text.split("\n")[:-1] if text.strip(" \t,;")]
-    widths = Counter(len(row) for row in rows if row)
-    return any(count >= max(_FEWEST_ROWS, len(rows) / 2) for count in widths.values())
+    shapes = [_shape(text) for text in head.text.split("\n")[:-1] if text.strip(" \t,;")]
+    return any(
+        count >= max(_FEWEST_ROWS, len(shapes) / 2) for count in Counter(filter(None, shapes)).values()
+    )
 
 
 def _unit_in(text: str) -> set[str]:
     return {(f"{m[1]}/s2" if m[1] else m[2] or m[3]).lower() for m in _UNIT.finditer(text)}
 
 
-def _split(file: Passage) -> tuple[Passage, Passage]:
-    """The header, and the rows. Lines with a count or a step alone may stand among the header's."""
+def _split(file: Passage) -> tuple[Passage, Passage, tuple[bool, ...]]:
+    """The header, the rows, and which of their cells are numbers."""
     texts = file.text[:8192].split("\n")
-    widths = [len(_row(text) or ()) for text in texts]
-    usual = Counter(filter(None, widths)).most_common(1)
-    start = sum(len(text) + 1 for text in texts[: widths.index(usual[0][0])]) if usual else 0
-    return file.part(0, start), file.part(start)
+    shapes = [_shape(text) for text in texts]
+    if not (usual := Counter(filter(None, shapes)).most_common(1)):
+        raise file.error("it has no rows of numbers")
+    first = shapes.index(shape := usual[0][0])
+    # Damaged first rows must not pass for the header, though a line with a count or a step may.
+    while first and (
+        _NO_VALUE.match(texts[first - 1])
+        or sum(shapes[first - 1]) >= 2 <= len(shape) == len(shapes[first - 1])
+    ):
+        first -= 1
+    start = sum(len(text) + 1 for text in texts[:first])
+    return file.part(0, start), file.part(start), shape
 
 
 def _without_stamps(body: Passage) -> tuple[Passage, datetime | None]:
@@ -64,39 +87,49 @@ def _without_stamps(body: Passage) -> tuple[Passage, datetime | None]:
     return replace(body, text=text), start
 
 
-def _table(body: Passage) -> Floats:
+def _table(body: Passage, shape: tuple[bool, ...]) -> Floats:
+    """The columns of numbers."""
     texts = _COMMENT.sub("", body.text).split("\n")
-    width = len(split_fields(texts[0]))
     with suppress(ValueError):
-        table = np.loadtxt(texts, delimiter="," if texts[0].count(",") == width - 1 > 0 else None, ndmin=2)
-        if np.isfinite(table).all() and table.shape[1] == width:
+        commas = texts[0].count(",") == len(shape) - 1 > 0
+        table = np.loadtxt(texts, delimiter="," if commas else None, ndmin=2)
+        if all(shape) and np.isfinite(table).all() and table.shape[1] == len(shape):
             return table
     rows = []
     for line in (Line(body.path, number, text) for number, text in enumerate(texts, body.first_line)):
-        words = line.fields
-        if len(words) != width and "," in line.text:  # Whole numbers on both sides of a comma.
-            words = line.text.replace(",", " ").split()
-        if words and len(words) != width:
-            raise line.error(f"it has {len(words)} values, and the rows before it have {width}")
-        if words:
-            rows.append([line.to_number(word, "each value") for word in words])
-    return np.array(rows).reshape(len(rows), max(width, 1))
+        if not any(cells := _cells(line.text)):
+            continue
+        if len(cells) != len(shape) and "," in line.text:  # Whole numbers on both sides of a comma.
+            cells = line.text.split(",")
+        if len(cells) != len(shape):
+            raise line.error(f"this row has {len(cells)} of the table's {len(shape)} columns")
+        rows.append([line.to_number(cell, "each value") for cell in compress(cells, shape)])
+    return np.array(rows).reshape(len(rows), sum(shape))
 
 
-def _names(head: Passage, width: int) -> list[str]:
-    """From the last line of the header that has one for each column."""
-    for text in reversed([text.strip(" #%!") for text in head.text.split("\n") if text.strip(" \t,;")][-2:]):
-        joined = re.sub(r" +(?=[(\[])", "", text)
-        for cells in (re.split("[,;\t]", text), joined.split()):
-            if len(cells) == width and not re.search("[:=]", text):
-                return [cell.strip(' "') for cell in cells]
-    return []
+def _names(head: Passage, shape: tuple[bool, ...]) -> list[str]:
+    """Of the columns of numbers, from the header's last line, or its last two if one has the units."""
+    rows = []
+    for text in [text.strip(" #%!") for text in head.text.split("\n") if text.strip(" \t,;")][-2:]:
+        cells = _cells(re.sub(r" +(?=[(\[])", "", text))
+        fits = len(cells) == len(shape) or (len(cells) > len(shape) and re.search("[,;\t]", text))
+        if fits and not re.search("[:=]", text):
+            rows.append(list(compress(cells, shape)))
+    if len(rows) == 2 and (
+        any(map(_TIME_NAME.match, rows[0])) or all(_unit_in(f"({cell})") for cell in rows[1])
+    ):
+        return [f"{name} ({unit})" for name, unit in zip(*rows, strict=True)]
+    return rows[-1] if rows else []
 
 
-def _has_times(table: Floats, names: list[str]) -> bool:
-    if table.shape[1] < 2 or (names and not _TIME_NAME.match(names[0]) and np.all(np.diff(table[:, 0]) == 1)):
-        return False
-    return bool(names and _TIME_NAME.match(names[0])) or bool(np.mean(np.diff(table[:, 0]) > 0) > 0.8)
+def _time_column(table: Floats, names: list[str]) -> int | None:
+    """By its name, or else the first if it rises and does not just count the rows."""
+    if table.shape[1] < 2:
+        return None
+    if named := [column for column, name in enumerate(names) if _TIME_NAME.match(name)]:
+        return named[0]
+    steps = np.diff(table[:, 0])
+    return 0 if np.mean(steps > 0) > 0.8 and not (names and np.all(steps == 1)) else None
 
 
 def _step_s(head: Passage, assumed_s: float | None) -> float:
@@ -119,16 +152,16 @@ def _header(file: Passage, name: str, number: int, start: datetime | None) -> He
 
 
 def read(file: Passage, unit: float | None, step_s: float | None) -> list[Accelerogram]:
-    head, body = _split(file)
+    head, body, shape = _split(file)
     body, start = _without_stamps(body)
-    names = _names(head, len(split_fields(body.text[:1000].partition("\n")[0])))
+    names = _names(head, shape)
     if names and re.match("(?i)period|freq", names[0]):
         raise fields.NotAccelerationError(file.path, "spectra")
-    table = _table(body)
+    table = _table(body, shape)
     if len(table) < _FEWEST_ROWS:
         raise body.error(f"it has only {len(table)} rows of numbers")
-    has_times = _has_times(table, names)
-    wanted = [c for c in range(has_times, table.shape[1]) if not (names and _OTHER_NAME.match(names[c]))]
+    times = _time_column(table, names)
+    wanted = [c for c in range(table.shape[1]) if c != times and not (names and _OTHER_NAME.match(names[c]))]
     if not wanted:
         raise fields.NotAccelerationError(file.path, "velocity or displacement")
     if not names and len(wanted) > _MOST_UNNAMED:
@@ -140,10 +173,10 @@ def read(file: Passage, unit: float | None, step_s: float | None) -> list[Accele
         units = _unit_in(name) or everywhere
         samples = table[:, column] * fields.stated_unit(file, min(units) if len(units) == 1 else "", unit)
         header = _header(file, name, number, start)
-        if has_times:
-            in_ms = bool(names and re.search(r"(?i)[\W_]ms(ec)?\b", names[0]))
+        if times is not None:
+            in_ms = bool(names and re.search(r"(?i)[\W_]ms(ec)?\b", names[times]))
             with blaming(file.path, body.first_line):
-                channels.append(from_pairs(header, table[:, 0] / (1e3 if in_ms else 1), samples))
+                channels.append(from_pairs(header, table[:, times] / (1e3 if in_ms else 1), samples))
         else:
             channels.append(Accelerogram(header, samples, _step_s(head, step_s)))
     return channels

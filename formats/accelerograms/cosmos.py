@@ -79,7 +79,7 @@ def _header(head: Passage, integers: Numbered, reals: Numbered) -> Header:
         fields.positive(reals.get(40)),
         fields.positive(reals.get(41)),
     )
-    corners_hz = (fields.positive(reals.get(place)) for place in (54, 57))
+    low_hz, high_hz = (fields.positive(reals.get(place)) for place in (54, 57))
     return Header(
         site,
         scnl[2].upper() if scnl else fields.channel_for(orientation),
@@ -88,7 +88,7 @@ def _header(head: Passage, integers: Numbered, reals: Numbered) -> Header:
         fields.moment_of(*(integers.get(place) for place in (40, 42, 43, 44, 45)), reals.get(30, 0)),
         earthquake,
         instrument,
-        Processing(*corners_hz, description="COSMOS Volume 2") if integers.get(1, 0) >= 2 else None,
+        Processing(low_hz, high_hz, description="COSMOS Volume 2") if integers.get(1, 0) >= 2 else None,
         stated_distance_m=fields.scaled(reals.get(17), 1e3),
     )
 

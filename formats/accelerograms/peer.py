@@ -34,14 +34,13 @@ def read(file: Passage, unit: float | None) -> list[Accelerogram]:
     sequence = re.match(r"(?i)RSN\d+", file.path.name)
     code = sequence[0] if sequence else re.sub(r"\W", "", station or file.path.stem)[:24]
     orientation = fields.orientation_named(component)
+    low_hz, high_hz = (fields.positive(head.number(f"{end} = ({NUMBER})")) for end in ("HP", "LP"))
     header = Header(
         Site(code=code.upper(), name=station),
         fields.channel_for(orientation, component),
         orientation=orientation,
         earthquake=earthquake,
-        processing=Processing(
-            *(fields.positive(head.number(f"{end} = ({NUMBER})")) for end in ("HP", "LP")), description="PEER"
-        ),
+        processing=Processing(low_hz, high_hz, description="PEER"),
     )
     unit = fields.stated_unit(file, head.words(r"UNITS OF ([^\s,]+)"), unit)
     return [Accelerogram(header, body.counted(count) * unit, dt_s)]

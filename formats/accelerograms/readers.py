@@ -116,8 +116,10 @@ def read_waveforms(path: Path) -> list[Record]:
         header, event = given.header, given.header.earthquake
         if given.times_s is not None:
             given = evenly_sampled(given)
-        place = (event.place.latitude_deg, event.place.longitude_deg) if event.place else (None, None)
-        hints = EventHints(event.time, *place, event.depth_m, event.magnitude)
+        latitude, longitude = (
+            (event.place.latitude_deg, event.place.longitude_deg) if event.place else (None, None)
+        )
+        hints = EventHints(event.time, latitude, longitude, event.depth_m, event.magnitude)
         notes = [f"{header.id}: {text}" for text in given.warnings]
         if header.start is None:
             notes.append(f"{path.name} does not say when it starts, so the origin time is assumed")

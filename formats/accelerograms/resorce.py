@@ -33,9 +33,11 @@ def read(file: Passage, unit: float | None) -> list[Accelerogram]:
     with suppress(InputError):
         time = parse_time(head.words("^ Event Date & Time :(.*)"))
     account = head.words("^ Processing Info :(.*)")
+    dt_s = head.needed_number("^ Time Increment.*:(.*)", "the time increment")
+    high_hz = head.number(f"^ Filter Cut-off.*: {_CORNER} - ({_CORNER})")
     processing = Processing(
         fields.positive(head.number(f"^ Filter Cut-off.*: ({_CORNER})")),
-        fields.positive(head.number(f"^ Filter Cut-off.*: {_CORNER} - ({_CORNER})")),
+        high_hz if high_hz and high_hz * dt_s <= 0.5 else None,  # 999 stands for no low-pass.
         "BUTTERWORTH" if "butterworth" in account.lower() else "",
         description=account,
     )
@@ -47,5 +49,4 @@ def read(file: Passage, unit: float | None) -> list[Accelerogram]:
         processing=processing if account or processing.low_hz else None,
         stated_peak_m_s2=head.number(rf"^ PGA \(m/s/s\) : -?({NUMBER})"),
     )
-    dt_s = head.needed_number("^ Time Increment.*:(.*)", "the time increment")
     return [Accelerogram(header, samples * fields.stated_unit(file, last[2], unit), dt_s)]

@@ -52,13 +52,13 @@ _COLUMNS = (
     _Column("km", "distance_m", 0, 1e-3),
     _Column("PGA", "pga_m_s2", 0, CM),
     _Column("PGV", "pgv_m_s", 72, CM),
-    _Column("PGD", "pgd_m", 100, CM),
-    _Column("Arias", "arias_m_s", 120, CM),
-    _Column("T90", "t90_s", 112, 1.0),
+    _Column("PGD", "pgd_m", 106, CM),
+    _Column("Arias", "arias_m_s", 136, CM),
+    _Column("T90", "t90_s", 122, 1.0),
     _Column("low", "low_hz", 84, 1.0),
     _Column("high", "high_hz", 84, 1.0),
     _Column("status", "status"),
-    _Column("flags", "flags", 104),
+    _Column("flags", "flags", 114),
 )
 
 

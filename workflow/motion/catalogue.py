@@ -133,10 +133,11 @@ def _listed(names: Sequence[str]) -> str:
     return ", ".join(names[:_NAMED_FILES]) + more
 
 
-def exclusion_for(error: InputError) -> Exclusion:
-    place = ", ".join(filter(None, (Path(error.file or "").name, error.line and f"line {error.line}")))
+def _exclusion(error: InputError) -> Exclusion:
+    """The error as it would be printed, but without the file's folder."""
+    name = Path(error.file or "").name
     return Exclusion(
-        error.channel or Path(error.file or "").name, f"{place}: {InputError(error.cause, error.remedy)}"
+        error.channel or name, str(InputError(error.cause, error.remedy, file=name, line=error.line))
     )
 
 
@@ -157,7 +158,7 @@ def catalogue(context: Context[MotionSettings]) -> Catalogue:
             f" in {_listed([f.name for f in files])}" if files else ""
         )
         raise errors[0] if errors else InputError(cause, "Add their files or folders to inputs.records")
-    context.remarks.excluded.extend(map(exclusion_for, errors))
+    context.remarks.excluded.extend(map(_exclusion, errors))
     if found.companions:
         context.warn(f"Not used, since they hold no acceleration series: {_listed(found.companions)}")
     if found.unknown:

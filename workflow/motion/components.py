@@ -10,7 +10,7 @@ from asperity.engine.errors import InputError
 from asperity.engine.motion.accelerogram import Accelerogram, Processing
 from asperity.engine.motion.corners import FourierView, Suggestion, fourier_view, suggest_corners
 from asperity.engine.motion.horizontals import aligned, horizontal_pair
-from asperity.engine.motion.measures import GroundMotion, Measures, integrated, measure
+from asperity.engine.motion.measures import GroundMotion, Measures, measure
 from asperity.engine.motion.oscillators import (
     ResponseSpectrum,
     RotatedSpectrum,
@@ -18,7 +18,7 @@ from asperity.engine.motion.oscillators import (
     rotated_spectrum,
 )
 from asperity.engine.motion.preparation import Uncorrected, find_splits_s, split, starts_s, uncorrected
-from asperity.engine.motion.schemes import process
+from asperity.engine.motion.schemes import as_given, process
 from asperity.engine.signal.resampling import FLAT_FRACTION
 from asperity.workflow.motion.catalogue import Recording, Source
 from asperity.workflow.motion.choices import Decisions, Method
@@ -84,6 +84,7 @@ class Corrected:
     record: Accelerogram
     """Its header says how it was processed."""
     motion: GroundMotion
+    drifted: bool = False
 
     @property
     def processing(self) -> Processing:
@@ -194,6 +195,8 @@ class Component:
             texts.append(
                 f"its Nyquist frequency is {self.highest_hz:g} Hz, so the band ends at {high_hz:g} Hz"
             )
+        if self.corrected.drifted:
+            texts.append("its displacement drifts as the agency left it, so its velocity is detrended")
         return texts
 
     @cached_property
@@ -201,9 +204,7 @@ class Component:
         record, agency = self.prepared.uncorrected.record, self.prepared.raw.header.processing
         header, samples, dt_s = record.header, record.acceleration_m_s2, record.dt_s
         if agency and not self.is_filtered:
-            return Corrected(
-                record, integrated(samples, dt_s, initial_velocity_m_s=agency.initial_velocity_m_s)
-            )
+            return Corrected(record, *as_given(samples, dt_s, agency))
         # An agency has already corrected for the instrument.
         instrument = replace(header.instrument, damping=None) if agency else header.instrument
         motion, processing = process(samples, dt_s, *self.corners_hz, instrument, self.method.recipe)

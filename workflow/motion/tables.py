@@ -64,7 +64,7 @@ _FLATFILE_SPECTRA = ("sa_m_s2", "psa_m_s2", *_ROTATED)
 
 def _spectra(row: Row) -> dict[str, list[float] | None]:
     own = {name: getattr(row.spectrum, name).tolist() for name in _SPECTRA}
-    return own | {name: row.rotated and getattr(row.rotated, name).tolist() for name in _ROTATED}
+    return own | {name: getattr(row.rotated, name).tolist() if row.rotated else None for name in _ROTATED}
 
 
 def _summary_line(row: Row) -> str:
@@ -126,7 +126,8 @@ def write_spectra(snapshot: Snapshot[MotionSettings], path: Path) -> list[Path]:
 
     def cells(row: Row) -> Iterator[tuple[object, ...]]:
         periods_s = row.spectrum.periods_s.tolist()
-        columns = (values or [None] * len(periods_s) for values in _spectra(row).values())
+        blank = [None] * len(periods_s)
+        columns = (values or blank for values in _spectra(row).values())
         return ((row.id, *values) for values in zip(periods_s, map(int, row.usable), *columns, strict=True))
 
     header = ("id", "period_s", "usable", *_SPECTRA, *_ROTATED)
