@@ -26,6 +26,12 @@ def _start_map(figure: Figure, publication: Publication) -> MapFrame:
     return frame
 
 
+def _finish_map(figure: Figure, frame: MapFrame, title: str) -> None:
+    corner = [(frame.east_km[0], frame.north_km[1], title)]
+    draw_texts(figure, "title", corner, "10p,Helvetica-Bold", "BL", "-D0/1.3c")
+    frame.draw_frame(figure, kilometres=True)
+
+
 def _draw_points(figure: Figure, name: str, places_km: Floats, *, numbered: bool) -> None:
     """Sources that coincide in this view are drawn once, under the first one's number."""
     distinct, first, counts = np.unique(places_km.round(3), axis=0, return_index=True, return_counts=True)
@@ -50,15 +56,7 @@ def trial_source_map(publication: Publication) -> Figure:
     _draw_points(figure, "map", np.column_stack([east_km, north_km]), numbered=True)
     depths = f"{depths_km.min():.4g}" + f" to {depths_km.max():.4g}" * bool(np.ptp(depths_km))
     title = f"{depths_km.size} trial source{'s' * (depths_km.size > 1)}, {depths} km deep"
-    draw_texts(
-        figure,
-        "title",
-        [(frame.east_km[0], frame.north_km[1], title)],
-        "10p,Helvetica-Bold",
-        "BL",
-        "-D0/1.3c",
-    )
-    frame.draw_frame(figure, kilometres=True)
+    _finish_map(figure, frame, title)
     if np.ptp(depths_km):
         move_to(figure, _MAP_CM + 3.2, 0)
         name, across_km = ("East", east_km) if np.ptp(east_km) >= np.ptp(north_km) else ("North", north_km)
@@ -91,7 +89,11 @@ def _draw_moment_rate(figure: Figure, publication: Publication) -> None:
     frame = axes((times_s[0], times_s[-1]), (0, 1.25 * total.max() or 1.0), _MAP_CM, _RATE_CM)
     table = figure.table("rate.xy", zip(times_s, total, strict=True), f"time_s rate_1e{exponent}_nm_s")
     figure.gmt(f"plot {table} {frame} -L+y0 -G240/170/160 -W0.7p")
-    peaks = ((times_s[rate.argmax()], total[rate.argmax()], f"{n}") for n, rate in enumerate(rates, start=1))
+    tops = rates.argmax(axis=1)
+    peaks = (
+        (times_s[top], total[top], ", ".join(map(str, np.flatnonzero(tops == top) + 1)))
+        for top in np.unique(tops)
+    )
     draw_texts(figure, "rate_numbers", peaks, "7p", "BC", "-D0/0.08c")
     figure.gmt(
         f'basemap -Bxaf+l"Time after the origin (s)" -Byaf+l"Moment rate (10@+{exponent}@+ N m/s)" -BWSrt'
@@ -125,15 +127,7 @@ def subevent_map(publication: Publication) -> Figure:
     title = f"{publication.name}: subevents" + " (grey: not significant)" * any(
         one.doubt for one in solution.subevents
     )
-    draw_texts(
-        figure,
-        "title",
-        [(frame.east_km[0], frame.north_km[1], title)],
-        "10p,Helvetica-Bold",
-        "BL",
-        "-D0/1.3c",
-    )
-    frame.draw_frame(figure, kilometres=True)
+    _finish_map(figure, frame, title)
     move_to(figure, 0, 0)
     _draw_moment_rate(figure, publication)
     return figure

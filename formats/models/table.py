@@ -1,5 +1,6 @@
 """A model as CSV. Column names carry the units, and what the table lacks is derived, with a note."""
 
+import re
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -27,6 +28,7 @@ _QUANTITIES: dict[str, tuple[tuple[str, ...], dict[str, float]]] = {
     "qp": (("qp",), {}),
     "qs": (("qs",), {}),
 }
+_THOUSANDS = re.compile(r"[1-9]\d?[.,]\d{3}")
 _PLACES = ("top", "thickness", "bottom", "depth")
 
 
@@ -75,6 +77,10 @@ class _Columns:
         return None
 
     def _number(self, row: Row, name: str, open_ended: bool) -> float:
+        # Small Q and shallow metres would pass every other check.
+        if (name in ("qp", "qs") or name.endswith(" m")) and _THOUSANDS.fullmatch(row.text(name)):
+            cause = f"{name} is {row.text(name)}, which may be thousands or a decimal"
+            raise row.line.error(cause, "Write it with no thousands separator, and not with three decimals")
         infinite = row.text(name).lower() in ("inf", "infinity")
         if (infinite and name in ("qp", "qs")) or (
             open_ended and row is self.rows[-1] and (infinite or not row.has(name))

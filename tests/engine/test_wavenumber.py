@@ -196,10 +196,10 @@ def test_a_source_at_100_m_has_converged_from_the_epicentre_outwards():
         first_s=0,
         last_s=100,
     )
-    window = TimeWindow(1, 400, 0.3, table.times_s[0])
+    window = TimeWindow(1, 256, 0.28, table.times_s[0])
     rate = partial(band_limit, highest_hz=0.25)
     ten = fundamental_responses(
-        CALIFORNIA, np.array([100.0]), distances_m, window, rate, accuracy=Accuracy(2, 24, 2)
+        CALIFORNIA, np.array([100.0]), distances_m, window, rate, accuracy=Accuracy(1.6, 20, 2)
     )
     expected = north_east_up(ten[..., : table.times_s.size], TENSOR, np.zeros(5))
     assert misfit(velocities(table)[0], expected).max() < 2e-3

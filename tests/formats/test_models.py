@@ -90,6 +90,7 @@ def test_model96_may_give_inverse_q_and_another_reference_frequency(read):
         (MODEL96.replace("KGS", "MKS"), None, "units"),
         ("depth,vp,vs\n0,5500,3100\n", 2, "km/s"),
         ("depth,vp,vs\n0,5.5,3.1\n30000,8,4.5\n", 3, "depths in km"),
+        (TABLE.replace("300,", '"5,000",'), 2, "thousands"),
         (TABLE.replace("30,8", "0,8"), 3, "not below"),
     ],
 )

@@ -45,6 +45,7 @@ def test_an_impossible_model_stops_the_run_and_leaves_the_results(example, row, 
 
 async def test_the_editor_changes_the_study(example):
     study, start = Study(example), NAMED_MODELS["haslinger"].model.rows()
+    study.change({"sources.depths_km": [6], "trust.draws": 20})
     async with driving(example, size=(80, 24)) as app:
         await app.press("r", "4", "down", "down", "down", "right", "enter")
         await app.type("9")
