@@ -92,7 +92,7 @@ def _draw_moment_rate(figure: Figure, publication: Publication) -> None:
     tops = rates.argmax(axis=1)
     peaks = (
         (times_s[top], total[top], ", ".join(map(str, np.flatnonzero(tops == top) + 1)))
-        for top in np.unique(tops)
+        for top in map(int, np.unique(tops))
     )
     draw_texts(figure, "rate_numbers", peaks, "7p", "BC", "-D0/0.08c")
     figure.gmt(
