@@ -50,6 +50,8 @@ def _shape(text: str) -> tuple[bool, ...]:
 
 
 def recognises(head: Passage) -> bool:
+    if head.find(r"^[^:=\n]*\blat[^:=\n]*\blon[^:=\n]*$"):  # A list of events or stations.
+        return False
     shapes = [_shape(text) for text in head.text.split("\n")[:-1] if text.strip(" \t,;")]
     return any(
         count >= max(_FEWEST_ROWS, len(shapes) / 2) for count in Counter(filter(None, shapes)).values()

@@ -1,6 +1,7 @@
 """A motion study as a user drives it: inputs, decisions, exports and screens."""
 
 import csv
+import gzip
 import shutil
 import tomllib
 
@@ -128,7 +129,8 @@ def test_a_unit_is_asked_for_and_never_guessed(tmp_path):
 
 
 def test_processed_records_are_filtered_again_only_when_asked(tmp_path):
-    raw, processed = shared(ARL + "X.ACC.ASC"), shared(ARL + "C.ACC.ASC")
+    raw, processed = shared(ARL + "X.ACC.ASC"), tmp_path / "processed.gz"
+    processed.write_bytes(gzip.compress(shared(ARL + "C.ACC.ASC").read_bytes()))
     kept, filtered = summary_of(tmp_path / "both", processed, raw, band__low_hz=1, band__high_hz=5)["records"]
     assert (kept["pga_m_s2"], kept["high_hz"], filtered["high_hz"]) == (pytest.approx(0.01127591), 40, 5)
     again, _ = by_id(tmp_path / "both", "--set", "processing.refilter=true").values()

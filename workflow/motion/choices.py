@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
 from asperity.engine.motion.schemes import Recipe
@@ -95,7 +95,7 @@ class _Codes:
 class DecisionBook:
     def __init__(self, settings: MotionSettings) -> None:
         self._corners, self._splits_s = settings.band.components, settings.prepare.splits_s
-        lists = (
+        lists: tuple[Iterable[str], ...] = (
             self._corners,
             settings.prepare.keep_spikes,
             self._splits_s,

@@ -3,6 +3,7 @@
 import threading
 from collections import defaultdict
 from collections.abc import Iterator
+from contextlib import nullcontext
 from dataclasses import dataclass, field, replace
 from datetime import timedelta
 from functools import lru_cache
@@ -24,6 +25,8 @@ from asperity.formats.accelerograms.readers import checked, has_columns, is_agen
 from asperity.formats.events.event import ListedEvent
 from asperity.formats.events.readers import read_events
 from asperity.formats.stations.metadata import Metadata
+from asperity.formats.text import read_bytes
+from asperity.formats.waveforms.packed import is_gzipped, unpacked
 from asperity.formats.waveforms.readers import join_channels, read_pieces, waveform_format
 from asperity.workflow.input_files import files_under
 from asperity.workflow.motion.settings import MotionSettings
@@ -172,12 +175,12 @@ def _triggers(path: Path) -> Iterator[Record]:
 @lru_cache(maxsize=3)  # A file with many stations is asked for once for each.
 def _load(path: Path, reading: Reading, stamp: int) -> Loaded:
     loaded = Loaded()
-    if is_agency_file(path) or (has_columns(path) and not waveform_format(path)):
-        unit = UNITS.get(reading.units or "")
-        loaded.records.extend(
-            read_accelerograms(path, unit.in_si if unit and unit.derivative == 2 else None, reading.dt_s)
-        )
-    else:
+    with unpacked(path) if is_gzipped(read_bytes(path, 3)) else nullcontext(path) as plain:
+        if is_agency_file(plain) or (has_columns(plain) and not waveform_format(plain)):
+            unit = UNITS.get(reading.units or "")
+            size_m_s2 = unit.in_si if unit and unit.derivative == 2 else None
+            loaded.records.extend(read_accelerograms(plain, size_m_s2, reading.dt_s))
+    if not loaded.records:
         for record in _triggers(path):
             try:
                 loaded.records.append(_from_waveform(record, reading))
