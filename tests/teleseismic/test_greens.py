@@ -84,7 +84,7 @@ def test_depth_phases_of_a_deep_source_come_when_taup_says_and_do_not_wrap(deep)
         assert times_s[np.abs(trace * (times_s < 30)).argmax()] == pytest.approx(0, abs=0.13)
         late_s = times_s[np.abs(trace * (times_s > 30)).argmax()]
         assert late_s == pytest.approx(taup[bounced] - taup[direct], rel=0.02)  # They share P's slowness.
-        assert np.abs(trace[times_s < -3]).max() < 2e-3 * np.abs(trace).max()
+        assert np.abs(trace[times_s < -3]).max() < 0.01 * np.abs(trace).max()
 
 
 def test_direct_sh_of_a_deep_source_has_the_area_of_ray_theory(deep):

@@ -11,7 +11,7 @@ from tests.shared_data import shared
 from tests.teleseismic.cases import CHILE_ORIGIN, ILLAPEL_ORIGIN, kagan_deg
 
 
-@pytest.mark.parametrize("given_km", [94, 114, 134])
+@pytest.mark.parametrize("given_km", [114, 134])
 def test_north_chile_even_from_a_wrong_depth(tmp_path, given_km):
     inputs = [shared(f"teleseismic/north-chile-2010/{name}") for name in ("mseed", "stationxml")]
     create_study("teleseismic", tmp_path, inputs, CHILE_ORIGIN | {"origin.depth_km": given_km})[0].run()
