@@ -15,7 +15,6 @@ from asperity.workflow.stage import Stage
 
 SLIP = slip_stages(slip_setup, variants=fault_normal)
 
-STAGES: tuple[Stage[Any], ...] = (
-    *(event, stations, records, crust, small_records, recordings, ratios, ranking),
-    *(plane_search, fault_layout, prepared, slip_setup, fault_normal, *SLIP.all, variation, nonlinearity),
-)
+_READING: tuple[Stage[Any], ...] = (event, stations, records, crust, small_records, recordings)
+_POSING: tuple[Stage[Any], ...] = (ratios, ranking, plane_search, fault_layout, prepared, slip_setup)
+STAGES: tuple[Stage[Any], ...] = (*_READING, *_POSING, fault_normal, *SLIP.all, variation, nonlinearity)
