@@ -151,3 +151,12 @@ async def test_the_method_of_a_legacy_run_is_chosen_by_key(tmp_path, make, steps
         await app.press("1", *"j" * steps, "space")
         assert all(headline in text for text in (await app.visit_every_view()).values())
     assert headline in asperity("show", tmp_path).out
+
+
+async def test_a_legacy_station_without_a_network_is_dropped_and_taken_back(tmp_path):
+    denali(tmp_path).run()
+    async with driving(tmp_path, size=(80, 24)) as app:
+        await app.press("space")
+        assert Study(tmp_path).settings().records.exclude == ["DUG"]
+        await app.press("space")
+        assert Study(tmp_path).settings().records.exclude == []

@@ -48,7 +48,7 @@ def _without(codes: Sequence[str], targets: Collection[str], ids: Collection[str
 
 def toggled(code: str, reasons: Mapping[str, str], given: RecordSettings) -> dict[str, Any]:
     """Drop a station (NET.STA) or channel if any of it is used; otherwise use it, whatever the checks say."""
-    targets = [id for id in reasons if code in (id, station_of(id))]
+    targets = [id for id in reasons if code in (id, station_of(id), station_of(id).lstrip("."))]
     if reasons.get(code) == _ROTATED_OUT:
         targets = [id for id in reasons if sensor_of(id) == sensor_of(code) and id[-1] != "Z"]
     exclude, include = given.exclude, given.include
