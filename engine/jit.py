@@ -4,10 +4,11 @@ numba's cache misses an edit to a kernel in another file, so kernels that call e
 """
 
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import event
+from numba.core import caching, event
 
 from asperity.engine.compilation import announce_compilation
 
@@ -17,13 +18,28 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 _VECTORISING = {"contract", "nnan", "ninf", "nsz"}
 
 
+class _ForgivingCache(caching.FunctionCache):  # type: ignore[misc]
+    """numba's own cache raises on a full disk or a damaged file. A kernel can always be compiled again."""
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        try:
+            return super().load_overload(signature, context)
+        except Exception:  # Unpickling fails in many different ways.
+            with suppress(OSError):
+                self.flush()
+            return None
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        with suppress(Exception):
+            super().save_overload(signature, compiled)
+
+
 def _compile(function: Function, **options: Any) -> Function:
     # error_model="numpy" drops the zero-division branch, which would stop vectorisation.
-    options |= {"nogil": True, "error_model": "numpy"}
-    try:
-        return cast(Function, numba.njit(cache=True, **options)(function))
-    except RuntimeError:  # Neither the installation nor the home folder is writable.
-        return cast(Function, numba.njit(**options)(function))
+    compiled = numba.njit(nogil=True, error_model="numpy", **options)(function)
+    with suppress(RuntimeError):  # Neither the installation nor the home folder is writable.
+        compiled._cache = _ForgivingCache(function)  # What cache=True does.
+    return cast(Function, compiled)
 
 
 def kernel(function: Function) -> Function:
