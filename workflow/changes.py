@@ -1,11 +1,23 @@
-"""Applies changes, given by dotted key, to the plain contents of study.toml."""
+"""Applies changes, given by dotted key, to study.toml."""
 
 import copy
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any
 
 from asperity.engine.errors import InputError
-from asperity.workflow.settings import Section, covers, describe, unknown_key
+from asperity.workflow import study_file
+from asperity.workflow.input_files import absolute, as_stored
+from asperity.workflow.settings import (
+    Locator,
+    Section,
+    covers,
+    describe,
+    plain,
+    unknown_key,
+    validate,
+    value_at,
+)
 
 
 def _with_part(whole: Any, part: str, value: Any, is_list: bool) -> Any:
@@ -46,3 +58,26 @@ def apply_changes(
         else:
             table[name] = value
     return changed, before
+
+
+def changed_text(
+    model: type[Section],
+    text: str,
+    data: Mapping[str, Any],
+    changes: Mapping[str, Any],
+    folder: Path,
+    locator: Locator,
+) -> tuple[str, dict[str, Any]]:
+    """The file's text with these changes, once they are found valid, and the change that undoes them."""
+
+    def as_typed(path: Path) -> Path:  # A path given at the prompt may count from there.
+        return next((p for p in (locator(path), absolute(path)) if p.exists()), locator(path))
+
+    changed, before = apply_changes(model, data, changes)
+    settings = validate(model, changed, as_typed)
+    stored = {
+        key: as_stored(plain(value_at(settings, key)), folder)
+        for key in before
+        if changes.get(key, ...) is not None
+    }
+    return study_file.edited(text, dict.fromkeys(before) | stored), before

@@ -1,18 +1,19 @@
 """Makes a study from files and folders, which are recognised by their contents."""
 
-import shutil
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from asperity.engine.errors import InputError
+from asperity.engine.errors import InputError, blaming
 from asperity.engine.progress import Progress, unwatched
 from asperity.formats.atomic import write_text
 from asperity.workflow import study_file
-from asperity.workflow.input_files import absolute, files_under
+from asperity.workflow.changes import changed_text
+from asperity.workflow.input_files import absolute, files_under, locate
 from asperity.workflow.kinds import Kind, Recognised, load_kind
+from asperity.workflow.locks import Lock
 from asperity.workflow.settings import describe, value_at
 from asperity.workflow.study import Study
 
@@ -72,7 +73,8 @@ def take_in(kind: Kind[Any], inputs: Sequence[Path], progress: Progress = unwatc
     by_role: dict[str, list[Path]] = defaultdict(list)
     by_description: dict[str, list[Path]] = defaultdict(list)
     notes, changes = [], dict[str, Any]()
-    for file, recognised in found.items():
+    # Where a role takes one file, one that is named beats those found in a folder.
+    for file, recognised in sorted(found.items(), key=lambda item: item[0] not in given):
         if recognised is None:
             continue
         key, earlier = f"inputs.{recognised.role}", by_role[recognised.role]
@@ -110,16 +112,21 @@ def create_study(
     kind, folder = load_kind(kind_name), check_free(folder)
     file = folder / study_file.FILE_NAME
     intake = take_in(kind, inputs, progress)
-    is_new = not folder.exists()
-    write_text(file, study_file.template(kind.name, kind.settings, folder))
-    try:
-        study = Study(folder)
-        study.change(intake.changes | dict(changes or {}))
-    except BaseException:  # Leave nothing half made in the way of a second try.
-        file.unlink()
-        shutil.rmtree(folder if is_new else folder / ".cache", ignore_errors=True)
-        raise
-    return study, intake
+    with blaming(file):
+        text, _ = changed_text(
+            kind.settings,
+            study_file.template(kind.name, kind.settings, folder),
+            {},
+            intake.changes | dict(changes or {}),
+            folder,
+            lambda path: locate(path, folder, None),
+        )
+    with Lock(
+        folder, "edit"
+    ).held():  # In one write, so that nothing half made is in the way of a second try.
+        check_free(folder)
+        write_text(file, text, durable=True)
+    return Study(folder), intake
 
 
 def additions(study: Study, intake: Intake) -> dict[str, Any]:

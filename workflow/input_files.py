@@ -2,11 +2,14 @@
 
 import hashlib
 import os
+import time
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
 from asperity.workflow.study_file import FILE_NAME
+
+_CLOCK_TICK_NS = 20_000_000  # A file written twice within this keeps its time stamps.
 
 
 def absolute(path: Path) -> Path:
@@ -72,12 +75,15 @@ class ContentDigests:
         try:
             stat = path.stat()
             stamp = (stat.st_size, stat.st_mtime_ns, stat.st_ctime_ns, stat.st_ino)
-            if self._known.get(path, ((), ""))[0] != stamp:
+            known_stamp, digest = self._known.get(path, ((), ""))
+            if known_stamp != stamp:
+                is_settled = abs(time.time_ns() - stat.st_ctime_ns) > _CLOCK_TICK_NS
                 with path.open("rb") as stream:
-                    self._known[path] = (stamp, hashlib.file_digest(stream, "sha256").hexdigest()[:32])
+                    digest = hashlib.file_digest(stream, "sha256").hexdigest()[:32]
+                self._known[path] = (stamp if is_settled else (), digest)
         except OSError:  # The stage that reads it says what is wrong.
             return "unreadable"
-        return self._known[path][1]
+        return digest
 
     def of_value(self, value: Any) -> list[str]:
         """For every file that a setting's value points at, its name and its hash."""

@@ -4,19 +4,17 @@ Whoever runs a study holds a lock, so "locked" means "alive" even after a kill. 
 file up to date and looks for a cancel file; the app reads the one and writes the other.
 """
 
-import fcntl
 import json
 import subprocess
 import sys
-import time
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import IO, Literal
 
-from asperity.engine.errors import InputError
-from asperity.formats.atomic import write_text, writing
+from asperity.formats.atomic import writing
+from asperity.workflow.cache import FOLDER_NAME, clear_way, keep_note
+from asperity.workflow.locks import Lock
 
 
 @dataclass(frozen=True)
@@ -27,57 +25,44 @@ class Status:
     fraction: float = 0.0
 
 
-def _open_lock(path: Path) -> IO[bytes]:
-    with writing(path):
-        path.parent.mkdir(parents=True, exist_ok=True)
-        return path.open("ab")
-
-
-def _try_lock(lock: IO[bytes], mode: int) -> bool:
-    try:
-        fcntl.flock(lock, mode | fcntl.LOCK_NB)
-    except BlockingIOError:
-        return False
-    return True
-
-
-@contextmanager
-def locked(path: Path) -> Iterator[None]:
-    """Wait for the lock and hold it. For work that takes a moment."""
-    with _open_lock(path) as lock:
-        fcntl.flock(lock, fcntl.LOCK_EX)
-        yield
+def _read_status(path: Path) -> Status | None:
+    with suppress(OSError, ValueError):
+        match json.loads(path.read_bytes()):
+            case {
+                "state": "running" | "done" | "failed" | "cancelled" as state,
+                "stage": str(stage),
+                "message": str(message),
+                "fraction": float(fraction) | int(fraction),
+            }:
+                return Status(state, stage, message, min(1.0, max(0.0, fraction)))
+    return None
 
 
 class Job:
     """The run of one study, in this process or another."""
 
     def __init__(self, study_folder: Path) -> None:
-        self._study_folder = study_folder
-        self._folder = study_folder / ".cache" / "job"
-        self.log_path = self._folder / "log.txt"
+        self._study_folder, self._lock = study_folder, Lock(study_folder, "run")
+        folder = study_folder / FOLDER_NAME / "job"
+        self._status_path, self._cancel_path = folder / "status.json", folder / "cancel"
+        self.log_path = folder / "log.txt"
 
     def acquire(self) -> IO[bytes] | None:
         """The lock, to be closed when the run ends; None if another run has it."""
-        lock = _open_lock(self._folder / "lock")
-        for _ in range(5):  # An onlooker's `is_running` holds it for an instant.
-            if _try_lock(lock, fcntl.LOCK_EX):
-                (self._folder / "cancel").unlink(missing_ok=True)
-                self.tell(Status())
-                return lock
-            time.sleep(0.01)
-        lock.close()
-        return None
+        if (lock := self._lock.take()) is not None:
+            with suppress(OSError):
+                self._cancel_path.unlink()
+            self.tell(Status())
+        return lock
 
     def is_running(self) -> bool:
-        with suppress(OSError), (self._folder / "lock").open("rb") as lock:
-            return not _try_lock(lock, fcntl.LOCK_SH)
-        return False
+        return self._lock.is_taken()
 
     def start_detached(self) -> int | None:
         """Start a run in its own session and return its process number; None if one is under way."""
         if (lock := self.acquire()) is None:
             return None
+        clear_way(self.log_path)
         # The child inherits the lock, so the job counts as running from this moment.
         with lock, writing(self.log_path), self.log_path.open("wb") as log:
             return subprocess.Popen(
@@ -98,26 +83,24 @@ class Job:
 
     def status(self) -> Status | None:
         """What the run is doing, or how the last one ended."""
-        running = self.is_running()
-        try:
-            status = Status(**json.loads((self._folder / "status.json").read_bytes()))
-        except (OSError, ValueError, TypeError):
-            return Status() if running else None
+        before = _read_status(self._status_path)
+        running, status = self.is_running(), _read_status(self._status_path)
         if running:
-            return status if status.state == "running" else Status(message="Finishing", fraction=1.0)
-        if status.state == "running":
+            return status if status and status.state == "running" else Status(message="Working")
+        # A status that has changed meanwhile is that of a run that has only just begun.
+        if status is not None and status.state == "running" and status == before:
             return Status(
                 "failed", status.stage, "The run was killed. Finished stages are kept; run it again."
             )
         return status
 
     def tell(self, status: Status) -> None:
-        with suppress(InputError):  # On a full disk, the error that matters is the result's.
-            write_text(self._folder / "status.json", json.dumps(asdict(status)))
+        keep_note(self._status_path, json.dumps(asdict(status), default=float))
 
     def cancel(self) -> None:
-        with suppress(OSError):
-            (self._folder / "cancel").touch()
+        keep_note(self._cancel_path, "")
 
     def is_cancelled(self) -> bool:
-        return (self._folder / "cancel").exists()
+        with suppress(OSError):
+            return self._cancel_path.is_file()
+        return False

@@ -1,7 +1,12 @@
-"""A study's results/ folder: plain files that are always whole."""
+"""A study's results/ folder: plain files that are always whole, and all of one run.
+
+New results are written to a hidden folder inside it. Renaming that folder commits them; they are then moved
+into place, and whoever opens the study next completes the move if it was cut short.
+"""
 
 import json
 import math
+import os
 import shutil
 from collections.abc import Iterator
 from contextlib import suppress
@@ -15,12 +20,14 @@ from asperity.engine.errors import InputError
 from asperity.formats.atomic import write_text, writing
 from asperity.formats.dates import format_time
 from asperity.formats.text import read_text
-from asperity.workflow.cache import code_version
+from asperity.workflow.cache import key_of
 from asperity.workflow.kinds import Kind
+from asperity.workflow.locks import Lock
 from asperity.workflow.snapshot import Snapshot
 
 SUMMARY_FORMAT = 1
 _SUMMARY, _MANIFEST = "summary.json", ".manifest.json"
+_DRAFT, _COMMITTED = ".draft", ".committed"
 
 
 def _strict(value: Any) -> Any:
@@ -71,39 +78,54 @@ def read_summary(folder: Path) -> dict[str, Any]:
     raise InputError(cause, "Run the study with `asperity run`", file=path)
 
 
-def _manifest(folder: Path) -> dict[str, Any]:
+def _manifest(holder: Path) -> dict[str, Any]:
     with suppress(OSError, ValueError):
-        if isinstance(manifest := json.loads((folder / "results" / _MANIFEST).read_bytes()), dict):
-            return manifest
-    return {}
+        match json.loads((holder / _MANIFEST).read_bytes()):
+            case {"files": dict()} as manifest:
+                return dict(manifest)
+    return {"files": {}}
 
 
 def published_from(snapshot: Snapshot[Any]) -> bool:
     """Whether results/ was computed from these settings and inputs, by any version of the code."""
-    return _manifest(snapshot.folder).get("fingerprint") == snapshot.fingerprint
+    return _manifest(snapshot.folder / "results").get("fingerprint") == snapshot.fingerprint
 
 
-def _stamps(results: Path, names: list[str]) -> dict[str, list[int]]:
-    stats = {name: (results / name).stat() for name in names if (results / name).is_file()}
-    return {name: [stat.st_size, stat.st_mtime_ns] for name, stat in stats.items()}
+def _stamps(holder: Path, names: list[str]) -> dict[str, list[int]]:
+    stamps = {}
+    for name in names:
+        with suppress(OSError, ValueError):
+            stat = (holder / name).stat()
+            stamps[name] = [stat.st_size, stat.st_mtime_ns]
+    return stamps
+
+
+def _outcomes_key(snapshot: Snapshot[Any]) -> str:
+    """Results can name their input files, so that moving a study changes this but not its fingerprint."""
+    return key_of([outcome.digest for outcome in snapshot.outcomes.values()], snapshot.warnings)
 
 
 def is_published(snapshot: Snapshot[Any]) -> bool:
     """Whether running would leave results/ just as it is."""
-    manifest = _manifest(snapshot.folder)
-    files = manifest.get("files", {})
+    manifest = _manifest(results := snapshot.folder / "results")
     return (
-        published_from(snapshot)
-        and manifest.get("code") == code_version()
-        and files == _stamps(snapshot.folder / "results", list(files))
+        manifest.get("fingerprint") == snapshot.fingerprint
+        and manifest.get("outcomes") == _outcomes_key(snapshot)
+        and _SUMMARY in manifest["files"]
+        and manifest["files"] == _stamps(results, list(manifest["files"]))
     )
 
 
-def publish(kind: Kind[Any], snapshot: Snapshot[Any]) -> None:
-    """Write everything aside first, so that a failure leaves the earlier results as they were."""
-    if is_published(snapshot):
-        return
-    results, aside = snapshot.folder / "results", snapshot.folder / ".cache" / "publishing"
+def _files_in(holder: Path) -> list[str]:
+    """Hidden ones are left out."""
+    names = []
+    for folder, folders, files in os.walk(holder):
+        folders[:] = (name for name in folders if not name.startswith("."))
+        names += (str(Path(folder, name).relative_to(holder)) for name in files if not name.startswith("."))
+    return sorted(names)
+
+
+def _write_draft(kind: Kind[Any], snapshot: Snapshot[Any], draft: Path) -> None:
     summary = {
         "format": SUMMARY_FORMAT,
         "kind": kind.name,
@@ -111,24 +133,57 @@ def publish(kind: Kind[Any], snapshot: Snapshot[Any]) -> None:
         "warnings": snapshot.warnings,
         "excluded": [vars(item) for item in snapshot.excluded],
     }
-    with writing(results):
-        shutil.rmtree(aside, ignore_errors=True)
-        aside.mkdir(parents=True)
-        kind.write_results(snapshot, aside)
-        names = [str(path.relative_to(aside)) for path in aside.rglob("*") if path.is_file()]
-        with (aside / _SUMMARY).open("w", encoding="utf-8") as stream:
-            stream.writelines(_json_parts(summary))
-        names.append(_SUMMARY)
-        manifest = {
-            "fingerprint": snapshot.fingerprint,
-            "code": code_version(),
-            "files": _stamps(aside, names),
-        }
-        write_text(aside / _MANIFEST, json.dumps(manifest))
-        earlier = set(_manifest(snapshot.folder).get("files", ()))
-        for path in list(results.rglob("*")):
-            if str(path.relative_to(results)) in earlier - set(names):
-                path.unlink()
+    draft.mkdir(parents=True)
+    kind.write_results(snapshot, draft)
+    with (draft / _SUMMARY).open("w", encoding="utf-8") as stream:
+        stream.writelines(_json_parts(summary))
+    manifest = {
+        "fingerprint": snapshot.fingerprint,
+        "outcomes": _outcomes_key(snapshot),
+        "files": _stamps(draft, _files_in(draft)),
+    }
+    write_text(draft / _MANIFEST, json.dumps(manifest))
+
+
+def _move_into_place(committed: Path, results: Path) -> None:
+    """Can be repeated from any point. At none is there a table beside the summary of another run."""
+    if (committed / _MANIFEST).exists():
+        tables = set(_files_in(committed)) - {_SUMMARY}
+        dropped = _manifest(results)["files"].keys() - _manifest(committed)["files"].keys()
+        for name in (tables | dropped) & set(_files_in(results)):
+            (results / name).unlink()
+        summary = [_SUMMARY] if (committed / _SUMMARY).exists() else []
+        # A first summary comes last, since scripts wait for it.
+        names = [*summary, *tables] if (results / _SUMMARY).exists() else [*tables, *summary]
+        if (results / _MANIFEST).is_dir():
+            shutil.rmtree(results / _MANIFEST)
         for name in (*names, _MANIFEST):
             (results / name).parent.mkdir(parents=True, exist_ok=True)
-            (aside / name).replace(results / name)
+            (committed / name).replace(results / name)
+    shutil.rmtree(committed)
+
+
+def complete(folder: Path) -> None:
+    """Put committed results in their place."""
+    results = folder / "results"
+    with writing(results):
+        if (committed := results / _COMMITTED).is_dir():
+            with Lock(folder, "publish").held():
+                if committed.is_dir():
+                    _move_into_place(committed, results)
+
+
+def publish(kind: Kind[Any], snapshot: Snapshot[Any]) -> None:
+    """A failure leaves the earlier results as they were. Call it only while running."""
+    complete(snapshot.folder)
+    draft = (results := snapshot.folder / "results") / _DRAFT
+    shutil.rmtree(draft, ignore_errors=True)
+    if is_published(snapshot):
+        return
+    try:
+        with writing(results):
+            _write_draft(kind, snapshot, draft)
+            draft.rename(results / _COMMITTED)
+    finally:
+        shutil.rmtree(draft, ignore_errors=True)
+    complete(snapshot.folder)

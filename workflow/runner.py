@@ -10,8 +10,7 @@ from typing import Any
 
 from asperity.engine.compilation import on_compilation
 from asperity.engine.errors import CancelledError, InputError
-from asperity.formats.atomic import write_text
-from asperity.workflow.cache import Cache, key_of
+from asperity.workflow.cache import Cache, keep_note, key_of
 from asperity.workflow.input_files import ContentDigests
 from asperity.workflow.jobs import Job, Status
 from asperity.workflow.settings import plain, value_at
@@ -24,6 +23,10 @@ Watcher = Callable[[Status], None]
 
 _REPORT_EVERY_S = 0.1
 _COMPILING = "Compiling kernels (first use only)"
+
+
+def inputs_changed() -> InputError:
+    return InputError("an input file changed during the run", "Run the study again")
 
 
 class Reporter:
@@ -82,10 +85,10 @@ class Runner:
         with on_compilation(report.compiling):
             result = stage.function(context)
         if key != self._key(stage, snapshot):  # The result would be filed under contents it did not read.
-            raise InputError("an input file changed while it was being read", "Run the study again")
+            raise inputs_changed()
         self._cache.put(stage.name, key, outcome := Outcome(result, context.remarks, digest_of(result)))
         durations_s = self.durations_s() | {stage.name: time.monotonic() - started_s}
-        write_text(self._durations_path, json.dumps(durations_s))
+        keep_note(self._durations_path, json.dumps(durations_s))
         return self.with_cached(replace(snapshot, outcomes=snapshot.outcomes | {stage.name: outcome}))
 
     def durations_s(self) -> dict[str, float]:

@@ -4,6 +4,7 @@ import dataclasses
 import hashlib
 import importlib
 import json
+import zipfile
 from datetime import datetime
 from enum import Enum
 from pathlib import Path
@@ -111,12 +112,21 @@ def save(path: Path, value: object) -> None:
         np.savez(stream, **entries)
 
 
+def _read_array(archive: zipfile.ZipFile, name: str) -> Any:
+    with archive.open(name) as stream:
+        array = np.lib.format.read_array(stream, allow_pickle=False)
+        if stream.read(1):  # zipfile checks a member only at its end, which a damaged shape stops short of.
+            raise DamagedError(f"{name} is longer than its shape")
+        return array
+
+
 def load(path: Path) -> Any:
     try:
-        with path.open("rb") as stream, np.load(stream, allow_pickle=False) as arrays:
-            version, node = json.loads(arrays["description"].tobytes())
-            if version != FORMAT:
-                raise DamagedError(f"format {version}")
-            return rebuild(node, arrays)
-    except Exception as error:  # zipfile checks every byte, and reports damage in many different ways.
+        with zipfile.ZipFile(path) as archive:
+            arrays = {name.removesuffix(".npy"): _read_array(archive, name) for name in archive.namelist()}
+        version, node = json.loads(arrays["description"].tobytes())
+        if version != FORMAT:
+            raise DamagedError(f"format {version}")
+        return rebuild(node, arrays)
+    except Exception as error:  # zipfile and numpy report damage in many different ways.
         raise DamagedError(f"{path}: {error}") from error

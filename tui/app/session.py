@@ -45,6 +45,8 @@ class Session:
         self._served = 0
         self._asked_to_run = self._cancelling = self._closing = self._following = False
         self._changed_keys: set[str] = set()
+        self._attended: str | None = None  # The fingerprint last acted on: another means an outside edit.
+        self._looked_s = 0.0
         self._wake = threading.Event()
         self._thread = threading.Thread(target=self._serve, daemon=True)
 
@@ -94,25 +96,38 @@ class Session:
         try:
             self._study.settings()
         except InputError:  # With study.toml unreadable, no result is known to be current.
+            self._attended = ""
             self._show(snapshot=None, status=Status("failed", "", message), request=request)
         else:
             self._show(status=Status("failed", stage, message), request=request)
 
     def _step(self, request: int) -> None:
-        study, known = self._study, self._state.snapshot
-        if self._cancelling or (self._closing and study.job.is_running()):
+        study, known, cancelling = self._study, self._state.snapshot, self._cancelling
+        if cancelling or (self._closing and study.job.is_running()):
             self._served = request
+        if self._attended is None or cancelling:
+            self._attended = study.fingerprint()
         status = study.job.status()
         if status is not None and status.state == "running":
+            if cancelling:  # Again, since a job that was only starting will have missed it.
+                study.job.cancel()
             self._follow(status, request)
-        elif self._served != request:
+            return
+        if cancelling:
+            self._cancelling = False
+        if self._served != request or (not self._closing and study.fingerprint() != self._attended):
             self._run(request)
         elif self._following or known is None:
             self._following, snapshot = False, study.survey()
             ended_badly = status is not None and status.state != "done" and snapshot.pending
             self._show(snapshot=snapshot, status=status if ended_badly else None, request=request)
-        elif not self._closing and study.fingerprint() != known.fingerprint:
-            self._run(request)
+
+    def _was_edited(self, snapshot: Snapshot[Any]) -> bool:
+        """Looks no more often than when idle, since a study can have thousands of files."""
+        if time.monotonic() - self._looked_s < _IDLE_S:
+            return False
+        self._looked_s = time.monotonic()
+        return snapshot.fingerprint != self._study.fingerprint()
 
     def _follow(self, status: Status, request: int) -> None:
         self._following, state = True, self._state
@@ -122,6 +137,7 @@ class Session:
             or state.request != request
             or not state.status
             or state.status.stage != status.stage
+            or self._was_edited(snapshot)
         ):
             snapshot = self._study.survey()
         self._show(snapshot=snapshot, status=status, request=request)
@@ -136,38 +152,44 @@ class Session:
     def _run(self, request: int) -> None:
         asked, self._asked_to_run, self._changed_keys = self._asked_to_run, False, set()
         started_s, self._following = time.monotonic(), False
+        has_jobs, self._attended = self._study.is_writable, None
 
         def watch(status: Status) -> None:
             if self.request != request or self._cancelling:
                 raise CancelledError
-            if self._closing or time.monotonic() - started_s > _HAND_OVER_S:
+            if self._closing or (has_jobs and time.monotonic() - started_s > _HAND_OVER_S):
                 raise _OverdueError
             self._show(status=status)
 
         def proceed(snapshot: Snapshot[Any]) -> bool:
+            self._attended = snapshot.fingerprint
             self._show(snapshot=snapshot, status=Status(message="Working"), request=request)
             return (
-                not snapshot.pending
+                not (snapshot.pending and has_jobs)
                 or (self._study.last_duration_s(snapshot.pending[0]) or _SHORT_S) < _SHORT_S
             )
 
         try:
-            pending = self._study.run(watch, proceed=proceed).pending
+            pending = self._study.run(watch, proceed=proceed, publish=has_jobs).pending
             needs_job = bool(pending) and (
                 asked or (self._study.last_duration_s(pending[0]) or 0) < _UNASKED_S
             )
         except _OverdueError:
-            needs_job = True
+            needs_job = has_jobs
         except CancelledError:
-            self._asked_to_run |= asked
+            self._asked_to_run |= asked and not self._cancelling
             self._following = True  # The next step either starts afresh or shows that it was cancelled.
             self._wake.set()
             return
         except InputError:
             with suppress(InputError):
-                self._show(snapshot=self._study.survey(), request=request)
+                snapshot = self._study.survey()
+                # An input that changed in mid-run gets a run of its own; any other failure would only recur.
+                self._attended = self._attended or snapshot.fingerprint
+                self._show(snapshot=snapshot, request=request)
             raise
         self._served, self._following = request, needs_job
-        if needs_job:
-            self._study.job.start_detached()
+        if needs_job and self._study.job.start_detached() is None:
+            # Another's run came first, perhaps with older settings: try again when it has ended.
+            self._attended, self._asked_to_run = "", self._asked_to_run or asked
         self._show(status=Status() if needs_job else None)

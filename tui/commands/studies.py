@@ -7,30 +7,34 @@ from typing import Annotated, Any
 
 import typer
 
+from asperity.engine.errors import CancelledError
 from asperity.examples.catalogue import default_folder, write_example
-from asperity.tui.commands import terminal
+from asperity.tui.commands import batch, completion, terminal
 from asperity.tui.plots.layout import facts
 from asperity.tui.views.pages import load_layout
 from asperity.tui.views.summary import summary_rows
 from asperity.workflow import results, study_file
+from asperity.workflow.batch.recipe import is_batch
 from asperity.workflow.creation import create_study
 from asperity.workflow.kinds import KINDS
 from asperity.workflow.snapshot import Snapshot
 from asperity.workflow.study import Study
 
 _LISTED_EXCLUSIONS = 40
-
-
-def _kind_names(incomplete: str) -> list[str]:
-    return [name for name in KINDS if name.startswith(incomplete)]
+_UNDER_WAY = "A run is already under way, with the settings that it began with."
 
 
 Folder = Annotated[Path, typer.Argument(metavar="DIR", help="The study's folder.")]
-KindName = Annotated[str, typer.Argument(metavar="KIND", help=", ".join(KINDS), autocompletion=_kind_names)]
+KindName = Annotated[
+    str, typer.Argument(metavar="KIND", help=", ".join(KINDS), autocompletion=completion.kinds)
+]
 Assignments = Annotated[
     list[str] | None,
     typer.Option(
-        "--set", metavar="KEY=VALUE", help="Save a setting in the study. VALUE is TOML or a bare word."
+        "--set",
+        metavar="KEY=VALUE",
+        help="Save a setting in the study. VALUE is TOML or a bare word.",
+        autocompletion=completion.settings_keys,
     ),
 ]
 
@@ -52,8 +56,11 @@ def _tell_remarks(summary: dict[str, Any]) -> None:
 
 
 def _run(study: Study, *, publish: bool = True) -> Snapshot[Any]:
-    with terminal.progress_line() as watch:
-        return study.run(watch, publish=publish)
+    try:
+        with terminal.progress_line() as watch:
+            return study.run(watch, publish=publish)
+    except KeyboardInterrupt:  # typer would end without a word.
+        raise CancelledError from None
 
 
 def _print_report(study: Study, snapshot: Snapshot[Any]) -> None:
@@ -104,7 +111,7 @@ def run(
     if detach:
         study.settings()
         process = study.job.start_detached()
-        started = f"Started as process {process}." if process else "A run is already under way."
+        started = f"Started as process {process}." if process else _UNDER_WAY
         terminal.out(f"{started} Follow it with: asperity open {folder}")
         return
     snapshot = _run(study)
@@ -119,6 +126,9 @@ def run(
 
 def show(folder: Folder) -> None:
     """Print the result with its plots, for a log or an e-mail."""
+    if is_batch(folder):
+        batch.show_table(folder)
+        return
     study = Study(folder)
     snapshot = study.survey()
     if snapshot.pending and results.published_from(snapshot) and not study.job.is_running():
@@ -136,8 +146,9 @@ def show(folder: Folder) -> None:
 
 
 def open_study(folder: Folder) -> None:
-    """Open a study in the app."""
-    study_file.read(folder if folder.name == study_file.FILE_NAME else folder / study_file.FILE_NAME)
+    """Open a study or a batch in the app."""
+    if not is_batch(folder):
+        study_file.read(folder if folder.name == study_file.FILE_NAME else folder / study_file.FILE_NAME)
     terminal.run_app(study=folder.absolute())
 
 
@@ -170,7 +181,11 @@ def export(
     folder: Folder,
     to: Annotated[
         str,
-        typer.Option(metavar="FORMAT", help="gmt, quakeml, cmtsolution, isola, kikuchi, fsp, esm, lotos..."),
+        typer.Option(
+            metavar="FORMAT",
+            help="gmt, quakeml, cmtsolution, isola, kikuchi, fsp, esm, lotos...",
+            autocompletion=completion.export_formats,
+        ),
     ],
     out: Annotated[
         Path | None, typer.Option(metavar="PATH", help="By default under the study's exports/.")
