@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from asperity.engine.errors import CancelledError, InputError
-from asperity.tui.commands import check, fetch, studies, terminal
+from asperity.tui.commands import batch, check, fetch, solutions, studies, terminal
 from asperity.tui.plots.look import LOOK
 
 app = typer.Typer(pretty_exceptions_enable=False, rich_markup_mode=None)
@@ -17,6 +17,9 @@ app.command("run")(studies.run)
 app.command("open")(studies.open_study)
 app.command("show")(studies.show)
 app.command("export")(studies.export)
+app.command("keep")(solutions.keep)
+app.command("compare")(solutions.compare)
+app.command("batch")(batch.batch)
 app.command("check")(check.check)
 app.command("fetch")(fetch.fetch)
 

@@ -69,7 +69,7 @@ def trial_source_map(publication: Publication) -> Figure:
     return figure
 
 
-def _spread(places_km: Floats, radii_km: Floats) -> Floats:
+def spread(places_km: Floats, radii_km: Floats) -> Floats:
     """Move each circle the least that keeps it clear of those before it."""
     placed = places_km.copy()
     turns = np.arange(2000)
@@ -111,7 +111,7 @@ def subevent_map(publication: Publication) -> Figure:
     sizes_cm = np.maximum(largest_cm * np.sqrt(moments_nm / (moments_nm.max() or 1.0)), 0.25)
     places_km = np.array([(one.east_m, one.north_m) for one in solution.subevents]) / 1e3
     radii_km = sizes_cm / 2 * frame.span_km / _MAP_CM
-    drawn_km = _spread(places_km, radii_km)
+    drawn_km = spread(places_km, radii_km)
     leaders = (("", [start, end]) for start, end in zip(places_km.tolist(), drawn_km.tolist(), strict=True))
     figure.gmt(f"plot {figure.segments('leaders.xy', leaders)} -W0.4p")
     labels = []

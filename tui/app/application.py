@@ -18,6 +18,8 @@ from asperity.tui.app.view_screen import ViewScreen
 from asperity.tui.plots.look import LOOK, displayable
 from asperity.tui.views.pages import Layout, load_layout
 from asperity.tui.views.view import View
+from asperity.workflow.batch.recipe import is_batch
+from asperity.workflow.input_files import absolute
 from asperity.workflow.study import Study
 
 
@@ -59,8 +61,18 @@ class AsperityApp(App[None]):
             self.push_screen(StudyScreen(*loaded, run=run))
             remember_study(loaded[0].folder)
 
+        def load_batch() -> View:
+            from asperity.tui.batch.browser import BatchBrowser
+
+            browser = BatchBrowser(absolute(folder), self.open_study)
+            remember_study(absolute(folder))
+            return browser
+
         screen = next(screen for screen in reversed(self.screen_stack) if isinstance(screen, ViewScreen))
-        screen.background(f"Opening {folder.name}", load, show)
+        if is_batch(folder):
+            screen.background(f"Opening {folder.name}", load_batch, self.show_view)
+        else:
+            screen.background(f"Opening {folder.name}", load, show)
 
     def get_system_commands(self, screen: Screen[Any]) -> Iterable[SystemCommand]:
         if isinstance(screen, ViewScreen):

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from asperity.engine.errors import InputError
 from asperity.formats.atomic import write_text
+from asperity.workflow.batch.recipe import is_batch
 
 _KEPT = 20
 
@@ -24,7 +25,7 @@ def recent_studies() -> list[Path]:
         return [
             folder
             for folder in map(Path, json.loads(_file().read_bytes()))
-            if (folder / "study.toml").is_file()
+            if (folder / "study.toml").is_file() or is_batch(folder)
         ]
     return []
 

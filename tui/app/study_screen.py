@@ -19,6 +19,7 @@ from asperity.tui.app.settings_form import SettingsForm
 from asperity.tui.app.view_screen import ViewScreen
 from asperity.tui.plots.layout import one_line
 from asperity.tui.plots.look import ACCENT, BAD, FAINT, WARNING
+from asperity.tui.views.compare import CompareView, ask_to_keep
 from asperity.tui.views.file_picker import FilePicker
 from asperity.tui.views.pages import Layout, Page
 from asperity.tui.views.reader import Reader
@@ -278,6 +279,17 @@ class StudyScreen(ViewScreen, inherit_bindings=False):
             self.background("Reading the files", partial(take_in, self.study.kind, paths), add)
 
         self.open(FilePicker("Add files", read))
+
+    @keys.on(keys.KEEP, "keep")
+    def keep(self) -> None:
+        """Keep this solution under a name."""
+        ask_to_keep(self, self.study, None if self.is_busy else self.state.snapshot)
+
+    @keys.on(keys.COMPARE, "compare")
+    def compare(self) -> None:
+        """Set a kept solution beside this one, or go back to its settings."""
+        self._opened = [CompareView(self.study)]
+        self.adopt(self._opened[0])
 
     @keys.on(keys.ALL_SETTINGS, "all settings")
     def edit_all(self) -> None:

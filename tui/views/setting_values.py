@@ -13,9 +13,9 @@ from asperity.workflow.snapshot import Snapshot
 from asperity.workflow.study_file import format_value
 
 
-def _rounded(value: Any) -> Any:
+def rounded(value: Any) -> Any:
     if isinstance(value, list | tuple):
-        return [_rounded(item) for item in value]
+        return [rounded(item) for item in value]
     if isinstance(value, float):
         value = float(f"{value:.6g}")
         return int(value) if value.is_integer() and abs(value) < 1e6 else value
@@ -36,7 +36,7 @@ class Field:
     @property
     def automatic(self) -> str:
         value = self.info.default if self.suggested is None else self.suggested
-        return "" if value in (None, [], {}) else format_value(_rounded(plain(value)))
+        return "" if value in (None, [], {}) else format_value(rounded(plain(value)))
 
     @property
     def placeholder(self) -> str:
@@ -56,7 +56,7 @@ class Field:
     @property
     def shown(self) -> Text:
         """Bold if the user chose it."""
-        text = self.automatic if self.given is None else format_value(_rounded(self.given))
+        text = self.automatic if self.given is None else format_value(rounded(self.given))
         if not text:
             return Text("-", FAINT)
         return Text.assemble(

@@ -1,0 +1,1 @@
+"""Many studies in one run, and the table of their results."""
