@@ -69,7 +69,8 @@ class Driver:
     async def set(self, key, text):
         """Change a setting through the form of all settings."""
         await self.press("E")
-        next(entry for entry, field in self.app.screen._fields.items() if field.info.key == key).focus()
+        form = self.app.screen
+        form.action_move([field.info.key for field in form._fields].index(key))
         await self.pilot.pause(0)
         await self.type(text)
 

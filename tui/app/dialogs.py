@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping
 from typing import ClassVar
 
+from rich.table import Column, Table
 from rich.text import Text
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
@@ -57,6 +58,13 @@ class _Refused(Question):
         self.query_one("#note", Static).update(plain_text(str(self._refusal), BAD))
 
 
+def _option(name: str, description: str, name_width: int) -> Table:
+    """A long description wraps under itself."""
+    row = Table.grid(Column(width=name_width), Column(ratio=1), expand=True)
+    row.add_row(plain_text(name), plain_text(description))
+    return row
+
+
 class Menu(Dialog):
     BINDINGS: ClassVar[list[BindingType]] = [Binding("j", "move(1)"), Binding("k", "move(-1)")]
 
@@ -66,7 +74,7 @@ class Menu(Dialog):
 
     def compose(self) -> ComposeResult:
         width = max(map(len, self._options), default=0) + 2
-        rows = (plain_text(name.ljust(width)) + plain_text(text) for name, text in self._options.items())
+        rows = (_option(name, text, width) for name, text in self._options.items())
         with Vertical():
             yield Static(plain_text(self._question, "bold"))
             yield OptionList(*rows, compact=True)
