@@ -107,7 +107,7 @@ class _Synthetic(_Test):
                 f"{sum(score.picks):,}",
                 number(score.mislocation_m / 1e3),
                 *(
-                    number(own) + (f" ({part:.0%})" if width > 90 and np.isfinite(part) else "")
+                    number(own) + (f" ({part:z.0%})" if width > 90 and np.isfinite(part) else "")
                     for own, part in zip(
                         score.correlation[self.phase], score.amplitude[self.phase], strict=True
                     )
