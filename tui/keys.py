@@ -4,6 +4,8 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
+from asperity.tui.plots.look import LOOK
+
 Method = TypeVar("Method", bound=Callable[..., Any])
 _FAR = 10**9
 
@@ -15,6 +17,19 @@ class Key:
     label: str
     steps: Mapping[str, int | None]
     """By the character typed, or by Textual's name for a key that has none."""
+
+    @property
+    def shown(self) -> str:
+        """Arrows in ASCII would read as the keys < and >, so their letters stand in."""
+        return {"↑↓": "j k", "←→": "h l"}.get(self.label, self.label) if LOOK.ascii else self.label
+
+    @property
+    def members(self) -> list[tuple[str, int | None]]:
+        """The usual key for each direction; none of a numbered family."""
+        steps = list(self.steps.values())
+        if len(steps) == 1:
+            return list(self.steps.items())
+        return [] if 0 in steps else [(list(self.steps)[steps.index(step)], step) for step in (1, -1)]
 
 
 def single(name: str) -> Key:
@@ -47,7 +62,11 @@ OPEN = single("enter")
 ACCEPT = single("a")
 FILTER = single("/")
 SORT = single("s")
-"""The next order of a list, or the next scaling of traces."""
+"""The next order of a list."""
+SCALING = single("S")
+"""The next way to scale traces."""
+BAND = single("f")
+"""Show traces with or without the band's filter."""
 QUANTITY = single("c")
 """The next quantity or component to colour or draw."""
 OVERLAY = single("o")
@@ -66,6 +85,13 @@ class Action:
     """A word or two, for the footer."""
     help: str
     perform: Callable[..., object]
+
+    @property
+    def is_plain_move(self) -> bool:
+        """Arrows that take a cursor through a list, as against those that step a plane or a setting."""
+        return self.key in (UP_DOWN, LEFT_RIGHT) and self.help.startswith(
+            ("Move through", "Move between", "Go to")
+        )
 
     def trigger(self, step: int | None) -> None:
         self.perform(*(() if step is None else (step,)))

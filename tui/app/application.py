@@ -1,7 +1,6 @@
 """The app itself, which only leads from screen to screen."""
 
 from collections.abc import Iterable, Sequence
-from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -40,6 +39,9 @@ class AsperityApp(App[None]):
         self.theme, self.animation_level = "ansi-dark", "none"
         self._first_study, self._run_at_once = study, run
         self._first_view, self._ascii_filter = view, _AsciiFilter()
+        self._undo: dict[
+            Path, list[dict[str, Any]]
+        ] = {}  # Kept here, so that one esc too many loses nothing.
 
     def get_line_filters(self) -> Sequence[LineFilter]:
         return [*super().get_line_filters(), *([self._ascii_filter] if LOOK.ascii else [])]
@@ -58,7 +60,7 @@ class AsperityApp(App[None]):
             return study, load_layout(study.kind.name)
 
         def show(loaded: tuple[Study, Layout]) -> None:
-            self.push_screen(StudyScreen(*loaded, run=run))
+            self.push_screen(StudyScreen(*loaded, self._undo.setdefault(loaded[0].folder, []), run=run))
             remember_study(loaded[0].folder)
 
         def load_batch() -> View:
@@ -76,8 +78,5 @@ class AsperityApp(App[None]):
 
     def get_system_commands(self, screen: Screen[Any]) -> Iterable[SystemCommand]:
         if isinstance(screen, ViewScreen):
-            for action in screen.actions():
-                step = None if None in action.key.steps.values() else 1
-                yield SystemCommand(
-                    f"{action.name} ({action.key.label})", action.help, partial(screen.perform, action, step)
-                )
+            for line, perform in screen.commands():
+                yield SystemCommand(displayable(line), "", perform)

@@ -87,7 +87,7 @@ def status_line(state: State, page: Page | None) -> Text:
         brief = re.sub(r"^/[^:]*/", "", status.message.partition("\n")[0])  # The file without its folders.
         return one_line((" ✗ ", BAD), ("w ", f"bold {ACCENT}"), (brief, BAD))
     if snapshot is None:
-        return one_line((" Opening…", FAINT))
+        return one_line((" Opening...", FAINT))
     if snapshot.pending:
         return one_line((" Cancelled." if status else " Not up to date.", WARNING), " Press r to run.")
     own = [
@@ -102,8 +102,23 @@ def status_line(state: State, page: Page | None) -> Text:
     return one_line((" w", f"bold {ACCENT}"), (tally, WARNING), f": {own[0]}" if own else "")
 
 
-def remarks(snapshot: Snapshot[Any] | None, failure: str) -> RenderableType:
-    parts: list[RenderableType] = [Text(failure + "\n", BAD)] if failure else []
+def _failure(message: str, can_undo: bool) -> list[RenderableType]:
+    undo = ["Press u to take back the last change.\n"] if can_undo else []
+    return [Text(f"✗ {message}\n", BAD), *undo] if message else []
+
+
+def empty_view(failure: str, missing: Sequence[str], *, can_undo: bool) -> RenderableType:
+    """Says which key fills it, ahead of a list that may not fit."""
+    if missing:
+        advice = "Nothing to show yet. Press i to add files, or E to type settings.\n"
+    else:
+        advice = "Nothing to show yet. Press r to run, e for this stage's settings, or E for all."
+    lacks = (Text(f"Still missing: {text}\n", WARNING) for text in missing)
+    return Group("", *_failure(failure, can_undo), advice, *lacks)
+
+
+def remarks(snapshot: Snapshot[Any] | None, failure: str, *, can_undo: bool) -> RenderableType:
+    parts = _failure(failure, can_undo)
     if snapshot and snapshot.warnings:
         parts += [Text("Warnings", "bold"), *(f"! {text}" for text in snapshot.warnings), ""]
     if snapshot and snapshot.excluded:

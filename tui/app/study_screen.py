@@ -1,11 +1,11 @@
 """The frame of every kind of study: stages on the left, a view in the middle, the answer on top."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any
 
-from rich.console import Group, RenderableType
+from rich.console import RenderableType
 from rich.text import Text
 from textual.app import ComposeResult
 from textual.containers import Horizontal, Vertical
@@ -18,7 +18,7 @@ from asperity.tui.app.session import Session, State
 from asperity.tui.app.settings_form import SettingsForm
 from asperity.tui.app.view_screen import ViewScreen
 from asperity.tui.plots.layout import one_line
-from asperity.tui.plots.look import ACCENT, BAD, FAINT, WARNING
+from asperity.tui.plots.look import ACCENT, FAINT
 from asperity.tui.views.compare import CompareView, ask_to_keep
 from asperity.tui.views.file_picker import FilePicker
 from asperity.tui.views.pages import Layout, Page
@@ -42,8 +42,16 @@ class _Remarks(Reader):
     """Why the last run failed, its warnings, and what it left out. Escape goes back."""
 
 
+def _beside_inputs(settings: Any) -> Path | None:
+    """The folder of the inputs given so far, where the others probably are."""
+    given = [path for _, value in settings.inputs for path in (value if isinstance(value, list) else [value])]
+    return next((path.parent for path in given if isinstance(path, Path) and path.exists()), None)
+
+
 class StudyScreen(ViewScreen, inherit_bindings=False):
-    def __init__(self, study: Study, layout: Layout, *, run: bool = False) -> None:
+    def __init__(
+        self, study: Study, layout: Layout, undo: list[dict[str, Any]], *, run: bool = False
+    ) -> None:
         super().__init__()
         self.study, self._kind_layout, self._run_at_once = study, layout, run
         self.settings, self.state = study.settings(), State(request=-1)
@@ -52,7 +60,7 @@ class StudyScreen(ViewScreen, inherit_bindings=False):
         self._views = {page: [make() for make in page.views] for page in layout.pages}
         self._tab = dict.fromkeys(layout.pages, 0)
         self._headline = ""
-        self._undo: list[dict[str, Any]] = []
+        self._undo = undo
 
     def compose_body(self) -> ComposeResult:
         with Horizontal(id="body"):
@@ -166,12 +174,36 @@ class StudyScreen(ViewScreen, inherit_bindings=False):
         if self.view is not None:
             return super().draw_view(width, height)
         if self.is_busy:
-            return Text("\nWorking…", FAINT)
-        lacks = [Text(f"Still missing: {text}\n", WARNING) for text in self.study.kind.missing(self.settings)]
-        failure = [Text(self._failure + "\n", BAD)] if self._failure else []
-        return Group(
-            "", *failure, *lacks, "Nothing to show yet. Press r to run, e for settings, i to add files."
-        )
+            return Text("\nWorking...", FAINT)
+        missing = self.study.kind.missing(self.settings)
+        return study_chrome.empty_view(self._failure, missing, can_undo=bool(self._undo))
+
+    def offered_actions(self) -> list[keys.Action]:
+        snapshot, by_key = self.state.snapshot, {action.key: action for action in keys.actions_of(self)}
+        is_finished = snapshot is not None and not snapshot.pending
+        wanted = {
+            keys.INPUTS: not (is_finished or self.is_busy),
+            keys.RUN: not (is_finished or self.is_busy),
+            keys.UNDO: bool(self._undo),
+            keys.SETTINGS: True,
+            keys.STAGE_NUMBER: True,
+            keys.EXPORT: is_finished,
+            keys.KEEP: is_finished,
+            keys.COMPARE: is_finished,
+            keys.ALL_SETTINGS: True,
+        }
+        return [by_key[key] for key, is_wanted in wanted.items() if is_wanted and not self._opened]
+
+    def commands(self) -> Iterator[tuple[str, Callable[[], object]]]:
+        def go_to(index: int, tab: int) -> None:
+            self.go_to_page(index)
+            self._tab[self._page] = tab
+            self.redraw()
+
+        yield from super().commands()
+        for index, page in enumerate(self._pages):
+            for tab, view in enumerate(self._views[page]):
+                yield f"show {page.title}: {view.title}", partial(go_to, index, tab)
 
     def _draw_settings(self, width: int, height: int) -> RenderableType:
         fields = fields_of(self._page.setting_keys, self.settings, self.state.snapshot)
@@ -261,7 +293,12 @@ class StudyScreen(ViewScreen, inherit_bindings=False):
     def show_remarks(self) -> None:
         """List the warnings, and what was left out and why."""
         self._close_remarks()
-        self.open(_Remarks("Warnings", study_chrome.remarks(self.state.snapshot, self._failure)))
+        self.open(
+            _Remarks(
+                "Warnings",
+                study_chrome.remarks(self.state.snapshot, self._failure, can_undo=bool(self._undo)),
+            )
+        )
 
     def _close_remarks(self) -> None:
         self._opened = [view for view in self._opened if not isinstance(view, _Remarks)]
@@ -272,13 +309,16 @@ class StudyScreen(ViewScreen, inherit_bindings=False):
 
         def add(intake: Intake) -> None:
             self.change(additions(self.study, intake))
+            self._has_moved = bool(
+                self._headline
+            )  # A study that was waiting for these goes on to its result.
             self.close()
             self.open(Reader("Added", "\n".join(intake.taken + intake.notes)))
 
         def read(paths: list[Path]) -> None:
             self.background("Reading the files", partial(take_in, self.study.kind, paths), add)
 
-        self.open(FilePicker("Add files", read))
+        self.open(FilePicker("Add files", read, _beside_inputs(self.settings)))
 
     @keys.on(keys.KEEP, "keep")
     def keep(self) -> None:

@@ -2,7 +2,7 @@
 
 import inspect
 import threading
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from functools import partial
 from typing import TypeVar
@@ -24,6 +24,11 @@ from asperity.tui.views.reader import Reader
 from asperity.tui.views.view import View
 
 Value = TypeVar("Value")
+_ARROWS = "\nh j k l and the arrows do the same. H, L, page up and page down take ten steps."
+
+
+class _Help(Reader):
+    """What the screen shows, and its keys."""
 
 
 class ViewScreen(Screen[None], inherit_bindings=False):
@@ -75,25 +80,38 @@ class ViewScreen(Screen[None], inherit_bindings=False):
 
     def draw_status(self, width: int, height: int) -> RenderableType:
         if self._awaited:
-            return one_line((f" {self._awaited[0]}…  esc cancels", WARNING))
+            return one_line((f" {self._awaited[0]}...  esc cancels", WARNING))
         return one_line(" ", self._remark)
 
     def draw_footer(self, width: int, height: int) -> RenderableType:
-        """As many keys as fit, the view's own first; help and the way out always."""
-        actions = self.actions()
-        last = [a for a in actions if a.key in (keys.HELP, keys.BACK if self.is_nested else keys.QUIT)]
-        room, shown = width - sum(len(a.key.label + a.name) + 3 for a in last), []
-        for action in sorted(actions, key=lambda a: a.key in (keys.UP_DOWN, keys.LEFT_RIGHT) and width < 110):
-            needed = len(action.key.label + action.name) + 3
-            if action.key not in (keys.HELP, keys.BACK, keys.QUIT) and needed <= room:
-                shown.append(action)
-                room -= needed
-        return one_line(
-            *(Text.assemble(" ", (a.key.label, f"bold {ACCENT}"), f" {a.name} ") for a in shown + last)
-        )
+        """As many keys as fit: the view's own, then the frame's; help and the way out always."""
+        # Arrows that only move a cursor explain themselves, so they come last.
+        own = sorted(self._view_actions(), key=lambda action: action.is_plain_move)
+        way_out = ("esc", "back") if self.is_nested else ("q", "quit")
+        room, shown = width - len("".join(way_out)) - len(" ? help ") - 3, list[tuple[str, str]]()
+        for action in [*own, *self.offered_actions()]:
+            room -= len(action.key.shown + action.name) + 3
+            if room < 0:
+                break
+            shown.append((action.key.shown, action.name))
+        shown += [("?", "more" if len(shown) < len(own) else "help"), way_out]
+        return one_line(*(Text.assemble(" ", (key, f"bold {ACCENT}"), f" {name} ") for key, name in shown))
+
+    def _view_actions(self) -> list[keys.Action]:
+        return keys.actions_of(self.view) if self.view else []
+
+    def offered_actions(self) -> list[keys.Action]:
+        """Those of the frame that are worth a place in the footer just now, the most useful first."""
+        return []
+
+    def commands(self) -> Iterator[tuple[str, Callable[[], object]]]:
+        """For the palette: each line, and what it does."""
+        for action in self.actions():
+            for typed, step in action.key.members:
+                yield f"{action.name} ({typed}): {action.help}", partial(self.perform, action, step)
 
     def actions(self) -> list[keys.Action]:
-        return [*(keys.actions_of(self.view) if self.view else ()), *keys.actions_of(self)]
+        return [*self._view_actions(), *keys.actions_of(self)]
 
     def on_key(self, event: events.Key) -> None:
         typed = (event.is_printable and event.key != "space" and event.character) or event.key
@@ -194,13 +212,16 @@ class ViewScreen(Screen[None], inherit_bindings=False):
     @keys.on(keys.HELP, "help")
     def show_help(self) -> None:
         """Show this screen's help."""
+        if isinstance(self.view, _Help):
+            self.close()
+            return
         about = inspect.cleandoc(type(self.view).__doc__ or "") if self.view else ""
-        rows = [(Text(action.key.label, f"bold {ACCENT}"), action.help) for action in self.actions()]
+        rows = [(Text(action.key.shown, f"bold {ACCENT}"), action.help) for action in self.actions()]
         rows.append((Text("ctrl+p", f"bold {ACCENT}"), "Find any of these by name"))
         paragraphs = (" ".join(paragraph.split()) + "\n" for paragraph in about.split("\n\n") if paragraph)
         listing = table(("key", "does"), rows)
         listing.no_wrap = False
-        self.open(Reader("Help", Group(*paragraphs, listing, "\nh j k l work as the arrows do.")))
+        self.open(_Help("Help", Group(*paragraphs, listing, _ARROWS)))
 
     @keys.on(keys.QUIT, "quit")
     def quit(self) -> None:

@@ -15,6 +15,10 @@ def short(value: float) -> str:
     return f"{mantissa}e{int(exponent)}" if exponent else mantissa
 
 
+def _multiples(step: float, low: float, high: float) -> Floats:
+    return np.arange(np.ceil(low / step - 1e-9), np.floor(high / step + 1e-9) + 1) * step
+
+
 @dataclass(frozen=True)
 class Axis:
     """Runs from `start` (left or bottom) to `end`. For depth, make `start` the larger."""
@@ -74,5 +78,7 @@ class Axis:
         else:
             decade = 10 ** np.floor(np.log10((high - low) / most))
             step = next(decade * f for f in (1, 2, 5, 10, 20) if (high - low) / (decade * f) <= most)
-            values = np.arange(np.ceil(low / step - 1e-9), np.floor(high / step + 1e-9) + 1) * step
+            values = _multiples(step, low, high)
+            if values.size < 2:  # One tick gives no scale: add the outermost of a finer step.
+                values = np.union1d(values, _multiples(decade, low, high)[[0, -1]])
         return [(value, short(value)) for value in values.tolist()]

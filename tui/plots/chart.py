@@ -57,7 +57,7 @@ def chart(
         across, up = np.broadcast_arrays(np.atleast_1d(x.fraction(one.x)), y.fraction(one.y))
         if one.symbol:
             up = np.where((up < 0) | (up > 1), np.nan, up)
-        for piece in _pieces(across, up, width):
+        for piece in _pieces(across, up, max(width, 16)):
             figure.draw(
                 figure.signal(*(part.tolist() for part in piece), marker=marker).lines(not one.symbol)
             )

@@ -22,8 +22,8 @@ class Palette:
     shade_styles: tuple[str, ...] = ("",)
 
 
-SEQUENTIAL = Palette(("440154", "3b528b", "21918c", "5ec962", "fde725"), "·░▒▓█", ".:-=+*#@")
-HEAT = Palette(("fffff0", "fee391", "fe9929", "e31a1c", "67000d"), "·░▒▓█", ".:-=+*#@")
+SEQUENTIAL = Palette(("440154", "3b528b", "21918c", "5ec962", "fde725"), "·░▒▓█", ".:-=+%#@")
+HEAT = Palette(("fffff0", "fee391", "fe9929", "e31a1c", "67000d"), "·░▒▓█", ".:-=+%#@")
 DIVERGING = Palette(
     ("b2182b", "ef8a62", "f7f7f7", "67a9cf", "2166ac"),
     "≡=-·+*#",

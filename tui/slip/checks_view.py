@@ -76,7 +76,7 @@ class ChecksView(SolutionView):
         """Look at another check."""
         self._cursor.move(step, len(self.stages.comparisons(self.snapshot)))
 
-    @keys.on(keys.DELETE, "without…")
+    @keys.on(keys.DELETE, "without")
     def leave_out(self) -> None:
         """Repeat the inversion without a station of your choice."""
         out, fit = self.settings.slip.without_stations, self.solution.fit
