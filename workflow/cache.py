@@ -12,6 +12,7 @@ from typing import Any, TypeVar, cast
 from asperity import engine, formats, workflow
 from asperity.engine.errors import InputError
 from asperity.formats.atomic import PARTIAL_SUFFIX, write_text
+from asperity.formats.plugins import plugin_versions
 from asperity.workflow import store
 
 Value = TypeVar("Value")
@@ -21,9 +22,14 @@ _KEPT_PER_STAGE = 4  # Enough to make undo instant.
 _MEMO_BYTES = 2_000_000_000
 
 
-@cache
 def code_version() -> str:
-    """A hash of the code that computes results. Set `ASPERITY_CODE_VERSION` to keep caches while editing."""
+    """Of all that computes results: our own code, and the plugins' packages."""
+    return " ".join([_own_version(), *plugin_versions()])
+
+
+@cache
+def _own_version() -> str:
+    """A hash of the source. Set `ASPERITY_CODE_VERSION` to keep caches while editing."""
     if pinned := os.environ.get("ASPERITY_CODE_VERSION"):
         return pinned
     hashed = hashlib.sha256()
