@@ -111,7 +111,7 @@ def plan(context: Context[RegionalSettings]) -> Plan:
     dt_s = context.choose("window.dt_s", finest_s)
     if dt_s * highest_hz > 0.5:
         raise InputError(
-            f"window.dt_s, {dt_s:g} s, puts the Nyquist frequency below {highest_hz:g} Hz, which the band needs",
+            f"window.dt_s, {dt_s:g} s, puts the Nyquist frequency below the {highest_hz:g} Hz needed",
             f"Make it at most {0.5 / highest_hz:.3g} s, or lower the band",
         )
     longest_s = context.choose("window.length_s", float(np.ceil(max(span.end_s for span in waves.values()))))
