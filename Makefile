@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
-.PHONY: docs setup demo test lint bench
+.PHONY: docs setup demo test lint bench wheel-check
 
 setup: .venv/installed
 
@@ -22,6 +22,10 @@ lint: setup
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# Quickest after make test, whose compiled kernels it borrows.
+wheel-check: setup
+	.ci/check-wheel
 
 # The generated references; make docs IMAGES=1 also takes the screenshots again.
 docs: setup
