@@ -118,7 +118,7 @@ def is_published(snapshot: Snapshot[Any]) -> bool:
 
 def _files_in(holder: Path) -> list[str]:
     """Hidden ones are left out."""
-    names = []
+    names: list[str] = []
     for folder, folders, files in os.walk(holder):
         folders[:] = (name for name in folders if not name.startswith("."))
         names += (str(Path(folder, name).relative_to(holder)) for name in files if not name.startswith("."))
