@@ -4,7 +4,9 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --co
 
 .PHONY: docs setup demo test lint bench wheel-check
 
+# pip compiles what it installs, but not an editable project, and Python may be set not to.
 setup: .venv/installed
+	@$(BIN)/python -m compileall -q engine formats workflow examples tui
 
 .venv/installed: pyproject.toml constraints.txt
 	test -x $(BIN)/python || $(PYTHON) -m venv .venv

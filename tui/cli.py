@@ -1,5 +1,7 @@
 """The `asperity` command. Exit status: 0 done, 2 bad input or usage, 1 a fault of ours, 130 interrupted."""
 
+import atexit
+import gc
 import sys
 from importlib.metadata import version
 from typing import Annotated
@@ -39,8 +41,16 @@ def home(
         terminal.run_app()
 
 
+def _collect_garbage_rarely() -> None:
+    """The libraries make a million objects that live for good; sifting them took a quarter of a short run."""
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
+
+
 def main(arguments: list[str] | None = None) -> None:
     given = sys.argv[1:] if arguments is None else arguments
+    if arguments is None:
+        _collect_garbage_rarely()
     try:
         # --ascii is welcome anywhere on the line.
         app(sorted(given, key=lambda word: word != "--ascii"), prog_name="asperity")
