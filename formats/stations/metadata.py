@@ -91,13 +91,18 @@ class Metadata:
     def of_channel(self, id: str, time: datetime | None) -> list[Entry]:
         """The best fit first, and of overlapping epochs the latest. A time of None fits every epoch."""
         network, station, location, channel = id.upper().split(".")
-        same = [
+        own = [
             entry
             for entry in self._by_station.get(station, ())
-            if (entry.channel or "").upper() == channel
-            and (not network or not entry.network or entry.network.upper() == network)
+            if (not network or not entry.network or entry.network.upper() == network)
             and (time is None or entry.holds_at(time))
         ]
+        codes = {(entry.channel or "").upper() for entry in own}
+        if not network and channel and channel not in codes:
+            # GCF and the like store no band code, so one sensor that differs only in that is the one meant.
+            alike = [code for code in codes if len(code) == 3 and code.endswith(channel[-2:])]
+            channel = alike[0] if len(alike) == 1 else channel
+        same = [entry for entry in own if (entry.channel or "").upper() == channel]
         found = [entry for entry in same if entry.location is None or entry.location.upper() == location]
         if not found and not location and len({entry.location for entry in same}) == 1:
             found = same  # The record's format has no location code, and there is only one sensor.

@@ -11,6 +11,7 @@ from asperity.engine.inversion.point import suggestions
 from asperity.engine.inversion.point.deconvolution import Strategy, behind_front, deconvolve
 from asperity.engine.inversion.point.grade import MEANINGS, Quality, assess
 from asperity.engine.inversion.point.mechanisms import SourceType
+from asperity.engine.inversion.point.plausibility import size_doubts, timing_doubts
 from asperity.engine.inversion.point.polarities import PolarityConstraint
 from asperity.engine.inversion.point.resampling import Resampling, resample
 from asperity.engine.inversion.point.search import PointSearch
@@ -30,6 +31,7 @@ from asperity.workflow.sources.steering import cells_of
 from asperity.workflow.stage import Context, stage
 
 _ALIGNING_ROUNDS = 5
+_PERIODS_BEYOND = 3  # How far past the trial times a better fit is looked for.
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,7 +101,7 @@ def _guarded_against_shallow(
     given = context.settings.sources
     if given.depths_km or given.layout != "epicentre" or strategy.count > 1 or strategy.picks:
         return solution
-    cell = deeper_equal(solution, context.result(event).origin.depth_m, strategy.least_dc_percent)
+    cell = deeper_equal(search, solution, context.result(event).origin.depth_m, strategy.least_dc_percent)
     if cell is None:
         return solution
     deeper = deconvolve(search, solution.points, replace(strategy, picks=[cell]))
@@ -146,14 +148,25 @@ def inversion(context: Context[RegionalSettings]) -> Inversion:
     return Inversion(solution, source_type, time_function, strategy.polarities, delays)
 
 
-@stage("Resampling the stations", settings=("trust",), needs=(plan, greens, waveforms, inversion))
+def _warn_if_too_long(context: Context[RegionalSettings], found: Inversion) -> None:
+    """mb and ML saturate, so the band that they suggest can lie above a great event's corner."""
+    planned, mw = context.result(plan), found.solution.tensor.mw
+    is_impulse = len(found.solution.subevents) == 1 and not found.time_function.duration_s
+    if is_impulse and mw < 10 and (lasts_s := suggestions.duration_s(mw)) * planned.band.high_hz > 0.5:
+        context.warn(
+            f"An event of Mw {mw:.1f} lasts about {lasts_s:.2g} s, too long for a point source in the band "
+            f"{planned.band}, so Mw may be too low. Lower the band, or raise origin.magnitude."
+        )
+
+
+@stage("Resampling the stations", settings=("trust",), needs=(event, plan, greens, waveforms, inversion))
 def trust(context: Context[RegionalSettings]) -> Trust:
     planned, found, given = context.result(plan), context.result(inversion), context.settings.trust
-    resampling = None
+    undelayed = context.result(waveforms).provider(context.result(greens), planned, found.time_function)
+    provider, resampling = DelayedGreens(undelayed, found.delays), None
     if len(found.solution.fit.windows.stations_used) > 1:
-        provider = context.result(waveforms).provider(context.result(greens), planned, found.time_function)
         resampling = resample(
-            DelayedGreens(provider, found.delays),
+            provider,
             planned.shifts,
             found.solution,
             found.source_type,
@@ -162,7 +175,12 @@ def trust(context: Context[RegionalSettings]) -> Trust:
             polarities=found.constraint,
             progress=context.progress,
         )
-    quality = assess(found.solution, resampling, on_edge=bool(edge_warnings(found.solution)))
+    reach = int(np.ceil(_PERIODS_BEYOND / planned.band.high_hz / planned.dt_s))
+    doubts = timing_doubts(provider, planned.shifts, found.solution, found.source_type, reach)
+    doubts += size_doubts(found.solution.tensor.mw, context.result(event).origin.magnitude)
+    quality = assess(found.solution, resampling, bool(edge_warnings(found.solution)), doubts)
+    _warn_if_too_long(context, found)
     if quality.grade in "CD":
-        context.warn(f"Grade {quality.grade}, {MEANINGS[quality.grade]}: {'; '.join(quality.reasons)}.")
+        reasons = dict.fromkeys([*(doubt.finding for doubt in doubts), *quality.reasons])
+        context.warn(f"Grade {quality.grade}, {MEANINGS[quality.grade]}: {'; '.join(reasons)}.")
     return Trust(quality, resampling)

@@ -23,7 +23,6 @@ from asperity.formats.report import printable
 from asperity.workflow.crust.stage import crust
 from asperity.workflow.input_files import files_under, paths_in
 from asperity.workflow.records.event import event
-from asperity.workflow.records.selection import select
 from asperity.workflow.records.stations import Station, stations
 from asperity.workflow.regional.advice import records
 from asperity.workflow.regional.greens import greens
@@ -31,7 +30,7 @@ from asperity.workflow.regional.inversion import inversion
 from asperity.workflow.regional.plan import Plan, plan
 from asperity.workflow.regional.polarities import first_motions
 from asperity.workflow.regional.settings import RegionalSettings
-from asperity.workflow.regional.waveforms import waveforms
+from asperity.workflow.regional.waveforms import chosen_traces, waveforms
 from asperity.workflow.settings import plain
 from asperity.workflow.snapshot import Snapshot
 
@@ -66,15 +65,7 @@ class _Site:
 def _sites(snapshot: Snapshot[RegionalSettings]) -> list[_Site]:
     planned, network, given = snapshot.result(plan), snapshot.result(stations), snapshot.settings
     ids = [channel.id for channel in snapshot.result(waveforms).windows.channels]
-    selection = select(
-        snapshot.result(records),
-        network,
-        given.records.exclude,
-        given.records.include,
-        lambda station: planned.waves[station.code],
-        high_hz=planned.band.high_hz,
-        frame=given.window.components,
-    )
+    selection = chosen_traces(snapshot.result(records), network, planned, given)
     sites: dict[str, _Site] = {}
     for traces in selection.used.values():
         stem = re.sub(r"[^A-Z0-9]", "", traces[0].station.partition(".")[2].upper())[:5] or "STA"

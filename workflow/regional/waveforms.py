@@ -17,7 +17,8 @@ from asperity.engine.signal.resampling import Grid
 from asperity.engine.signal.trace import Trace
 from asperity.engine.source.time_functions import TimeFunction
 from asperity.workflow.records.codes import matches
-from asperity.workflow.records.selection import select
+from asperity.workflow.records.records import Records
+from asperity.workflow.records.selection import Selection, select
 from asperity.workflow.records.stations import Network, stations
 from asperity.workflow.regional.advice import noise_rms_m, records
 from asperity.workflow.regional.greens import greens
@@ -48,6 +49,18 @@ class Waveforms:
             lambda omegas: band.integrating_spectrum(omegas) * time_function.spectrum(omegas),
             band.ringing_s + time_function.duration_s,
         )
+
+
+def chosen_traces(corrected: Records, network: Network, planned: Plan, given: RegionalSettings) -> Selection:
+    return select(
+        corrected,
+        network,
+        given.records.exclude,
+        given.records.include,
+        lambda station: planned.waves[station.code],
+        high_hz=planned.band.high_hz,
+        frame=given.window.components,
+    )
 
 
 def _cut(traces: Sequence[Trace], network: Network, planned: Plan) -> Waveforms:
@@ -92,7 +105,11 @@ def _screened(context: Context[RegionalSettings], cut: Waveforms) -> Windows:
         )
     else:
         windows = _without(context, windows, noisy)
-    nearest = np.argsort(np.hypot(points.north_m, points.east_m), kind="stable")[:_SCREENING_SOURCES]
+    offsets_m = np.hypot(points.north_m, points.east_m)
+    column = np.flatnonzero(offsets_m == offsets_m.min())
+    nearest = np.argsort(offsets_m, kind="stable")[:_SCREENING_SOURCES]
+    if column.size > _SCREENING_SOURCES:
+        nearest = column[np.linspace(0, column.size - 1, _SCREENING_SOURCES).round().astype(np.int64)]
     provider = cut.provider(context.result(greens), planned)
     return _without(context, windows, discordant_channels(provider, windows, nearest, planned.shifts))
 
@@ -118,16 +135,8 @@ def _weighted(context: Context[RegionalSettings], windows: Windows, noise_rms_m:
     needs=(stations, records, plan, sources, greens),
 )
 def waveforms(context: Context[RegionalSettings]) -> Waveforms:
-    network, planned, given = context.result(stations), context.result(plan), context.settings
-    selection = select(
-        context.result(records),
-        network,
-        given.records.exclude,
-        given.records.include,
-        lambda station: planned.waves[station.code],
-        high_hz=planned.band.high_hz,
-        frame=given.window.components,
-    )
+    network, planned = context.result(stations), context.result(plan)
+    selection = chosen_traces(context.result(records), network, planned, context.settings)
     selection.report(context.remarks)
     cut = _cut([trace for traces in selection.used.values() for trace in traces], network, planned)
     return Waveforms(

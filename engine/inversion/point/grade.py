@@ -1,5 +1,6 @@
 """A grade from A to D for a solution: that of its weakest side."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,6 +10,7 @@ from asperity.engine.inversion.point.resampling import Resampling
 from asperity.engine.inversion.point.solution import PointSolution
 
 MEANINGS = {"A": "good", "B": "fair", "C": "doubtful", "D": "not to be trusted"}
+_LEAST_DC_PERCENT = 20.0
 
 
 @dataclass(frozen=True)
@@ -40,7 +42,20 @@ def _at_most(value: float, a: float, b: float, c: float) -> str:
     return _at_least(-value, -a, -b, -c)
 
 
-def assess(solution: PointSolution, resampling: Resampling | None, on_edge: bool) -> Quality:
+def _turn_deg(solution: PointSolution, resampling: Resampling) -> float:
+    """The axes of an explosion or a CLVD are arbitrary, so there the angle between whole tensors counts."""
+    if solution.tensor.dc_percent >= _LEAST_DC_PERCENT:
+        return resampling.jackknife_ranges["kagan_deg"][1]
+    own, *others = (
+        one.matrix_nm / np.linalg.norm(one.matrix_nm)
+        for one in (solution.tensor, *resampling.jackknife.tensors)
+    )
+    return float(np.degrees(np.arccos(np.clip(min(np.sum(own * other) for other in others), -1, 1))))
+
+
+def assess(
+    solution: PointSolution, resampling: Resampling | None, on_edge: bool, doubts: Sequence[Criterion] = ()
+) -> Quality:
     windows, fit = solution.fit.windows, solution.fit.variance_reduction
     count, condition = len(windows.stations_used), solution.condition_number
     gap_deg = azimuthal_gap_deg([windows.channels[i].azimuth_deg for i in np.flatnonzero(windows.weights)])
@@ -62,9 +77,9 @@ def assess(solution: PointSolution, resampling: Resampling | None, on_edge: bool
             Criterion("condition", f"condition number {condition:.1f}", _at_most(condition, 6, 12, 30))
         )
     if resampling is not None:
-        turn_deg = resampling.jackknife_ranges["kagan_deg"][1]
+        turn_deg = _turn_deg(solution, resampling)
         finding = f"without one station the mechanism turns by up to {turn_deg:.0f}°"
         criteria.append(Criterion("stability", finding, _at_most(turn_deg, 15, 25, 45)))
     if on_edge:
         criteria.append(Criterion("search", "the best source lies on the edge of the search", "B"))
-    return Quality(tuple(criteria))
+    return Quality((*criteria, *doubts))

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from asperity.engine.arrays import Floats, Indices
+from asperity.engine.arrays import Floats, Indices, Mask
 from asperity.engine.greens.provider import GreensProvider, SampledGreens
 from asperity.engine.inversion.point.mechanisms import SourceType
 from asperity.engine.inversion.point.normal_equations import ShiftedResponses, elementary_synthetics
@@ -14,6 +14,7 @@ LEAST_SIGNAL_TO_NOISE = 2.0
 _TOO_LARGE, _TOO_SMALL = 4.0, 8.0
 _NEAR_NODE = 0.3  # Below this share of its typical amplitude, a prediction is too uncertain to judge by.
 _REVERSED = -0.7
+_MATCHED, _UNMATCHED = 0.8, 0.4  # Correlations.
 _FEWEST_STATIONS = 3
 _ROUNDS = 3
 
@@ -101,19 +102,54 @@ def _discordant(
     is_strong = predicted > np.maximum(at_station, typical) * _NEAR_NODE
     overlap = np.sum(windows.samples * fit.synthetics * windows.inside, axis=1) / windows.lengths
     fits_well = np.median(fit.channel_variance_reductions[used]) > 0.4
-    reasons = {}
+    reasons, misscaled = {}, []
     for index in np.flatnonzero(used).tolist():
         if excess[index] > _TOO_LARGE:
             reasons[index] = (
                 f"{excess[index]:.0f} times too large beside other stations: wrong gain, or disturbed"
             )
+            misscaled.append(index)
         elif is_strong[index] and observed[index] * _TOO_SMALL < level * predicted[index]:
             share = observed[index] / (level * predicted[index])
             reasons[index] = (
                 f"only {share:.2g} of the amplitude that other stations imply: wrong gain, or dead"
             )
+            misscaled.append(index)
         elif (
             is_strong[index] and fits_well and overlap[index] < _REVERSED * observed[index] * predicted[index]
         ):
             reasons[index] = "opposite to what other stations imply: reversed polarity, or wrong timing"
+    return _tainted(windows, misscaled) | (_misoriented(fit, is_strong) if fits_well else {}) | reasons
+
+
+def _tainted(windows: Windows, misscaled: list[int]) -> dict[int, str]:
+    """A node hides a wrong gain. But R and T mix the same two records, and two faults condemn a sensor."""
+    reasons = {}
+    for index in np.flatnonzero(windows.weights).tolist():
+        own = windows.channels[index]
+        bad = [windows.channels[i] for i in misscaled if windows.channels[i].station == own.station]
+        if len(bad) > 1 or (bad and {own.component, bad[0].component} == {"R", "T"}):
+            reasons[index] = f"shares its sensor with {bad[0].id}, whose amplitude is wrong"
+    return reasons
+
+
+def _misoriented(fit: WaveformFit, is_strong: Mask) -> dict[int, str]:
+    """Pairs of horizontals that match only once they are turned or mirrored, as when one is reversed."""
+    windows, reasons = fit.windows, {}
+    for station in windows.stations_used:
+        pair = [
+            index
+            for index, channel in enumerate(windows.channels)
+            if channel.station == station and channel.component != "Z" and windows.weights[index]
+        ]
+        if len(pair) != 2 or not is_strong[pair].any():
+            continue
+        observed, predicted = ((one * windows.inside)[pair] for one in (windows.samples, fit.synthetics))
+        overlaps, size = observed @ predicted.T, np.linalg.norm(observed) * np.linalg.norm(predicted)
+        # The nuclear norm is the largest overlap that any rotation or reflection can give (Procrustes).
+        if np.trace(overlaps) < _UNMATCHED * size and np.linalg.norm(overlaps, "nuc") > _MATCHED * size:
+            reason = (
+                "the horizontals fit only if turned or mirrored: misoriented, swapped, or one is reversed"
+            )
+            reasons |= dict.fromkeys(pair, reason)
     return reasons

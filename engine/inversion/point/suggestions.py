@@ -14,6 +14,7 @@ MAGNITUDE_BAND = Band(0.03, 0.06)
 _CRUSTAL_VS_M_S, _CRUSTAL_DENSITY_KG_M3, _CRUST_M = 3500.0, 2700.0, 35e3
 _SAMPLES_PER_PERIOD = 20
 _DEPTH_STEPS = 10
+_SHALLOW_M, _DEEPEST_M = 70e3, 800e3
 
 
 def round_down(value: float, mantissas: Sequence[float] = (1, 2, 2.5, 4, 5, 8)) -> float:
@@ -81,9 +82,17 @@ def window_lengths_s(distances_m: Floats, phase_velocity_m_s: float, band: Band,
 
 
 def trial_depths_m(hypocentre_m: float, band: Band) -> Floats:
-    """Around the hypocentre, whose depth is often a guess, in steps that the band can tell apart."""
+    """Around the hypocentre in steps that the band can tell apart, and further off in longer ones.
+
+    A shallow event's depth is often a guess, such as 10 or 33 km, so its trials reach up to the surface.
+    """
     coarsest_m = max(2e3, hypocentre_m / 12)
     step_m = round_down(min(coarsest_m, _CRUSTAL_VS_M_S / band.high_hz / 10), (1, 2, 5))
     middle = round(hypocentre_m / step_m)
-    first = max(middle - _DEPTH_STEPS, 1)
-    return step_m * np.arange(first, max(middle + _DEPTH_STEPS, 15) + 1, dtype=np.float64)
+    first, last = max(middle - _DEPTH_STEPS, 1), max(middle + _DEPTH_STEPS, 15)
+    steps = np.arange(first, last + 1, dtype=np.float64)
+    if hypocentre_m <= _SHALLOW_M:
+        above = np.arange(1, first, max(round(first / (2 * _DEPTH_STEPS)), 1))
+        below = np.arange(last, 2 * middle, max(round(middle / _DEPTH_STEPS), 1))
+        steps = np.unique(np.concatenate([above, steps, below]))
+    return step_m * steps[step_m * steps <= _DEEPEST_M]
