@@ -19,6 +19,9 @@ Columns = Mapping[str, Collection[str]]
 
 _TITLE_LINES = 30
 _SEPARATORS = ("\t", ";", ",", "|", " ")
+_SPREADSHEET_ERROR = re.compile(r"#(N/A\b|[A-Z/0]+[!?])")
+_DATUM = re.compile(r"[+\-.]*\d[\d.,:/+\-TZEDed ]*")
+_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
@@ -57,6 +60,10 @@ def _split(text: str, separator: str) -> list[str]:
     return [cell.strip() for cell in cells]
 
 
+def _is_comment(text: str) -> bool:
+    return text.lstrip().startswith("#") and not _SPREADSHEET_ERROR.match(text.lstrip())
+
+
 def _find_header(
     texts: Sequence[str], columns: Columns, required: Collection[str]
 ) -> tuple[int, str, list[str | None]] | None:
@@ -71,7 +78,16 @@ def _find_header(
 
 
 def has_columns(path: Path, columns: Columns, required: Collection[str]) -> bool:
-    return _find_header(read_head(path).split("\n"), columns, required) is not None
+    """Prose may name the columns too, so most of the lines that follow must look like rows."""
+    texts = read_head(path).split("\n")
+    if (header := _find_header(texts, columns, required)) is None:
+        return False
+    index, separator, names = header
+    rows = [_split(text, separator) for text in texts[index + 1 :][:_TITLE_LINES] if not _is_comment(text)]
+    filled = [cells for cells in rows if any(cells)]
+    last = max(place for place, name in enumerate(names) if name in required) if required else 0
+    alike = [cells for cells in filled if len(cells) > last and any(map(_DATUM.fullmatch, cells))]
+    return 2 * len(alike) >= len(filled)
 
 
 def read_table(path: Path, columns: Columns, required: Collection[str]) -> Iterator[Row]:
@@ -85,7 +101,7 @@ def read_table(path: Path, columns: Columns, required: Collection[str]) -> Itera
         raise lines[index].error(f"two columns stand for {repeated}", "Remove or rename one of them")
     for line in lines[index + 1 :]:
         cells = _split(line.text, separator)
-        if line.text.lstrip().startswith("#") or not any(cells) or line.text == lines[index].text:
+        if _is_comment(line.text) or not any(cells) or line.text == lines[index].text:
             continue
         if any(cells[len(names) :]):
             raise line.error(
@@ -93,6 +109,10 @@ def read_table(path: Path, columns: Columns, required: Collection[str]) -> Itera
                 "Quote values that contain the separator",
             )
         row = Row(line, {name: _unguarded(cell) for name, cell in zip(names, cells, strict=False) if name})
+        if separator == "," and (cell := next(filter(_THOUSANDS.fullmatch, row.cells.values()), None)):
+            raise line.error(
+                f"the comma in {cell!r} could mark thousands or decimals", "Leave it out, or write a point"
+            )
         if empty := next((name for name in required if not row.has(name)), None):
             raise line.error(f"{empty} is empty", "Fill it in or remove the row")
         yield row

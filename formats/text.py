@@ -3,6 +3,7 @@
 import codecs
 import math
 import re
+import unicodedata
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -35,7 +36,7 @@ def decode(raw: bytes, *, whole: bool = True) -> str:
         except UnicodeDecodeError:
             text = raw.decode("cp1252", errors="replace")
     if not text.isascii() or "\x1a" in text:
-        text = text.translate(_ODD_CHARACTERS)
+        text = unicodedata.normalize("NFC", text.translate(_ODD_CHARACTERS))
     return re.sub(r"\r+\n?", "\n", text) if "\r" in text else text
 
 

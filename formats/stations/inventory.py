@@ -18,7 +18,7 @@ from asperity.engine.signal.stages import Chain, DigitalFilter, combine
 from asperity.engine.signal.units import UNITS, unit_name
 from asperity.formats.obspy_calls import plugin, reading
 from asperity.formats.stations.metadata import Entry
-from asperity.formats.text import read_bytes, read_text
+from asperity.formats.text import read_bytes, read_lines, read_text
 from asperity.formats.xml_text import xml_stream
 
 OBSPY_NAMES = {
@@ -170,11 +170,27 @@ def _entries(inventory: Any, path: Path, has_geometry: bool) -> Iterator[Entry]:
                 )
 
 
+def _tidy_resp(path: Path) -> str:
+    """ObsPy passes over keys in lower case, and reads a number with a D exponent as zero."""
+    text = re.sub(r"(?m)^[ \t]*b(\d{3})f", r"B\1F", read_text(path))
+    return re.sub(r"(?<![\w.])(\d*\.\d+)[Dd](?=[+-]\d)", r"\1E", text)
+
+
+def _tidy_station_text(path: Path) -> str:
+    """ObsPy takes nothing but the header and full rows."""
+    rows = [line.text.strip() for line in read_lines(path) if line.text.strip(" \t|") and "|" in line.text]
+    width = len(rows[0].rstrip("|").split("|")) if rows else 0
+    cells = ([*(cell.strip() for cell in row.split("|")), *[""] * width][:width] for row in rows)
+    text = "\n".join("|".join(row) for row in cells)
+    return re.sub(r"(?<=\d)t(?=\d\d:)", "T", re.sub(r"(?<=\d),(?=\d)", ".", text))
+
+
 def read_inventory(path: Path, format_name: str) -> list[Entry]:
     if format_name == "dataless SEED":
         stream = io.BytesIO(read_bytes(path))
     elif format_name in ("RESP", "FDSN station text"):
-        stream = io.BytesIO(read_text(path).expandtabs().encode("ascii", "replace"))
+        tidied = _tidy_resp(path) if format_name == "RESP" else _tidy_station_text(path)
+        stream = io.BytesIO(tidied.expandtabs().encode("ascii", "replace"))
     else:
         stream = xml_stream(path)
     with reading(path, format_name):

@@ -22,6 +22,10 @@ def test_any_encoding_and_line_end_decodes_alike(encoding, line_end):
     assert decode(f"Zürich 1.5{line_end}b{line_end}".encode(encoding)) == "Zürich 1.5\nb\n"
 
 
+def test_accents_compare_equal_however_they_were_typed():
+    assert decode("Zu\u0308rich".encode()) == "Zürich"
+
+
 def test_a_last_character_in_latin_1_is_not_lost():
     assert decode("Orl\xe9".encode("latin-1")) == "Orlé"
 
