@@ -11,10 +11,12 @@ import numpy as np
 from asperity.engine.arrays import Floats
 from asperity.engine.earth.geodesy import Place, place_at
 from asperity.engine.errors import InputError
-from asperity.engine.motion.accelerogram import G_M_S2, Accelerogram, Earthquake, Header, Instrument, Site
+from asperity.engine.motion.accelerogram import Accelerogram, Earthquake, Header, Instrument, Site
 from asperity.engine.motion.sampling import ARCHIVE_DT_S
 from asperity.engine.motion.schemes import instrument_correction
 from asperity.engine.signal.record import EAST, NORTH, UP
+from asperity.engine.signal.units import G_M_S2
+from asperity.engine.source.tensor import seismic_moment_nm
 from asperity.formats.accelerograms import dyna
 from asperity.formats.atomic import replacing
 from asperity.workflow.creation import create_study
@@ -31,7 +33,7 @@ def _shaking(
     rng: np.random.Generator, times_s: Floats, magnitude: float, distance_m: float, is_vertical: bool
 ) -> Floats:
     """Windowed noise with an omega-square spectrum (the stochastic method). Times count from the origin."""
-    moment_nm = 10 ** (1.5 * magnitude + 9.1)
+    moment_nm = seismic_moment_nm(magnitude)
     corner_hz = 0.49 * _VS_M_S * (_STRESS_DROP_PA / moment_nm) ** (1 / 3)
     envelope, duration_s = np.zeros(times_s.size), 1 / corner_hz + 8e-5 * distance_m
     for speed_m_s, size in ((_VP_M_S, 0.5 if is_vertical else 0.15), (_VS_M_S, 1.0)):

@@ -3,6 +3,8 @@
 import re
 from datetime import timedelta
 
+from asperity.engine.earth.geodesy import signed_deg
+from asperity.engine.source.tensor import SPHERICAL_NAMES
 from asperity.formats.publication import Publication
 
 _DYNE_CM_PER_NM = 1e7
@@ -17,7 +19,7 @@ def cmtsolution_text(publication: Publication) -> str:
     hypocentre = (
         f" PDE {time.year:4}{time.month:3}{time.day:3}{time.hour:3}{time.minute:3}"
         f"{time.second + time.microsecond / 1e6:6.2f}{origin.latitude_deg:9.4f}"
-        f"{(origin.longitude_deg + 180) % 360 - 180:10.4f}{origin.depth_m / 1e3:6.1f}"
+        f"{signed_deg(origin.longitude_deg):10.4f}{origin.depth_m / 1e3:6.1f}"
         f" {magnitude:3.1f} {magnitude:3.1f} {name}"
     )
     lines = []
@@ -32,6 +34,6 @@ def cmtsolution_text(publication: Publication) -> str:
         }
         lines += [hypocentre, f"event name:     {time:%Y%m%d%H%M}" + f"_{number}" * (len(subevents) > 1)]
         lines += [f"{label + ':':14}{value:10.4f}" for label, value in values.items()]
-        components = zip(("rr", "tt", "pp", "rt", "rp", "tp"), subevent.tensor.spherical_nm, strict=True)
+        components = zip(SPHERICAL_NAMES, subevent.tensor.spherical_nm, strict=True)
         lines += [f"M{label}:{value * _DYNE_CM_PER_NM:19.6e}" for label, value in components]
     return "\n".join(lines) + "\n"

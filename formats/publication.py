@@ -5,13 +5,14 @@ from datetime import timedelta
 
 import numpy as np
 
-from asperity.engine.earth.geodesy import Origin, Place, azimuthal_gap_deg, place_at
+from asperity.engine.earth.geodesy import Origin, Place, azimuthal_gap_deg, place_at, signed_deg
 from asperity.engine.inversion.point.grade import MEANINGS, Quality
 from asperity.engine.inversion.point.mechanisms import Mode
 from asperity.engine.inversion.point.polarities import Polarities
 from asperity.engine.inversion.point.resampling import CONFIDENCE, Resampling
 from asperity.engine.inversion.point.solution import PointSolution, Subevent
 from asperity.engine.signal.band import Band
+from asperity.engine.source.tensor import SPHERICAL_NAMES
 from asperity.engine.source.time_functions import typical_duration_s
 
 
@@ -53,9 +54,11 @@ class Publication:
     def facts(self) -> list[tuple[str, str]]:
         """The solution as labelled lines of plain text."""
         solution, tensor, windows = self.solution, self.solution.tensor, self.solution.fit.windows
-        exponent = int(np.floor(np.log10(np.abs(tensor.ned_nm).max() or 1.0)))
-        names = ("rr", "tt", "pp", "rt", "rp", "tp")
-        parts = [f"M{n} {v:.3f}" for n, v in zip(names, tensor.spherical_nm / 10.0**exponent, strict=True)]
+        exponent = tensor.exponent
+        parts = [
+            f"M{n} {v:.3f}"
+            for n, v in zip(SPHERICAL_NAMES, tensor.spherical_nm / 10.0**exponent, strict=True)
+        ]
         axes = (f"{n} {axis.azimuth_deg:.0f}/{axis.plunge_deg:.0f}" for n, axis in tensor.axes.items())
         shares = tensor.dc_percent, round(tensor.clvd_percent), round(tensor.iso_percent)
         count = len(solution.subevents)
@@ -90,7 +93,7 @@ class Publication:
 
 
 def _position(origin: Origin) -> str:
-    latitude, longitude = origin.latitude_deg, (origin.longitude_deg + 180) % 360 - 180
+    latitude, longitude = origin.latitude_deg, signed_deg(origin.longitude_deg)
     north, east = "NS"[int(latitude < 0)], "EW"[int(longitude < 0)]
     return f"{abs(latitude):.4f} {north}, {abs(longitude):.4f} {east}, {origin.depth_m / 1e3:.1f} km"
 

@@ -9,9 +9,9 @@ import numpy as np
 from obspy import UTCDateTime
 from obspy.core import event as qml
 
-from asperity.engine.earth.geodesy import Origin
+from asperity.engine.earth.geodesy import Origin, signed_deg
 from asperity.engine.inversion.point.solution import PointSolution, Subevent
-from asperity.engine.source.tensor import MomentTensor
+from asperity.engine.source.tensor import SPHERICAL_NAMES, MomentTensor
 from asperity.formats.atomic import replacing
 from asperity.formats.publication import Publication
 from asperity.formats.report import printable
@@ -25,7 +25,7 @@ def _origin(origin: Origin, identifier: str, kind: str) -> Any:
         resource_id=identifier,
         time=UTCDateTime(origin.time),
         latitude=origin.latitude_deg,
-        longitude=(origin.longitude_deg + 180) % 360 - 180,
+        longitude=signed_deg(origin.longitude_deg),
         depth=origin.depth_m,
         origin_type=kind,
     )
@@ -42,7 +42,7 @@ def _geometry(tensor: MomentTensor) -> dict[str, Any]:
 
 def _moment_tensor(publication: Publication, source: Subevent | PointSolution, stem: str) -> Any:
     tensor, fit, band = source.tensor, publication.solution.fit, publication.band
-    names = ("m_rr", "m_tt", "m_pp", "m_rt", "m_rp", "m_tp")
+    names = [f"m_{ij}" for ij in SPHERICAL_NAMES]
     reduction = source.variance_reduction if isinstance(source, Subevent) else fit.variance_reduction
     data = qml.DataUsed(
         wave_type="body waves" if publication.teleseismic else "combined",

@@ -4,6 +4,7 @@ import textwrap
 
 import numpy as np
 
+from asperity.engine.source.focal_sphere import directions_at
 from asperity.engine.source.tensor import MomentTensor, ray_direction
 from asperity.formats.publication import Publication
 
@@ -16,13 +17,11 @@ def text_beachball(tensor: MomentTensor, rows: int = 15) -> list[str]:
     north, east = np.meshgrid(
         1 - (2 * np.arange(rows) + 1) / rows, (2 * np.arange(columns) + 1) / columns - 1, indexing="ij"
     )
-    radius = np.hypot(north, east)
-    takeoff_deg = np.degrees(2 * np.arcsin(np.minimum(radius, 1) / np.sqrt(2)))
-    rays = ray_direction(np.degrees(np.arctan2(east, north)), takeoff_deg)
-    cells = np.where(radius > 1, " ", np.where(tensor.p_radiation_nm(rays) > 0, "#", "-"))
+    rays, outside = directions_at(east, north), np.hypot(north, east) > 1
+    cells = np.where(outside, " ", np.where(tensor.p_radiation_nm(rays) > 0, "#", "-"))
     for name in "PT":
         axis = tensor.axes[name]
-        nearness = np.where(radius > 1, -1, rays @ ray_direction(axis.azimuth_deg, 90 - axis.plunge_deg))
+        nearness = np.where(outside, -1, rays @ ray_direction(axis.azimuth_deg, 90 - axis.plunge_deg))
         cells.flat[nearness.argmax()] = name
     return ["".join(row).rstrip() for row in cells]
 

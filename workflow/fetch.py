@@ -15,7 +15,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from asperity.engine.earth.geodesy import EARTH_RADIUS_M, Origin, Place, path_between
+from asperity.engine.earth.geodesy import EARTH_RADIUS_M, Origin, Place, path_between, signed_deg
 from asperity.engine.errors import InputError
 from asperity.formats.atomic import replacing, write_text
 from asperity.formats.dates import format_time
@@ -207,7 +207,7 @@ def fetch(
         network=request.networks,
         station=request.stations,
         latitude=origin.latitude_deg,
-        longitude=(origin.longitude_deg + 180) % 360 - 180,
+        longitude=signed_deg(origin.longitude_deg),
         minradius=min(request.min_distance_km * 1e3 / _M_PER_DEGREE, 180),
         maxradius=min(farthest_km * 1e3 / _M_PER_DEGREE, 180),
     )

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from asperity.engine.source.tensor import MomentTensor
+from asperity.engine.source.tensor import NED_NAMES, MomentTensor
 from asperity.workflow.typed_results import MotionResult, Result, SlipResult, SourceResult, TomographyResult
 
-_TENSOR = tuple(f"m{ij}_nm" for ij in ("xx", "yy", "zz", "xy", "xz", "yz"))
+_TENSOR = tuple(f"m{ij}_nm" for ij in NED_NAMES)
 _SOURCE = ("grade", "mw", "m0_nm", "depth_km", "north_km", "east_km", "time_shift_s", "dc_percent")
 _FIT = ("variance_reduction", "stations_used")
 _PLANE = ("strike", "dip", "rake")

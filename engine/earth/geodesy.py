@@ -2,12 +2,17 @@
 
 from dataclasses import dataclass
 from datetime import datetime
+from typing import TypeVar
 
 import numpy as np
 from geographiclib.geodesic import Geodesic
 from numpy.typing import ArrayLike
 
+from asperity.engine.arrays import Floats
+
 EARTH_RADIUS_M = 6_371_000.0
+
+Angle = TypeVar("Angle", float, Floats)
 
 
 @dataclass(frozen=True)
@@ -32,6 +37,11 @@ class Geodetic:
     distance_m: float
     azimuth_deg: float
     back_azimuth_deg: float
+
+
+def signed_deg(angle_deg: Angle) -> Angle:
+    """The same direction or longitude, from -180 up to 180."""
+    return (angle_deg + 180) % 360 - 180
 
 
 def path_between(source: Place, station: Place) -> Geodetic:

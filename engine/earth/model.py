@@ -83,6 +83,9 @@ class LayeredModel:
     def layer_at(self, depth_m: ArrayLike) -> Indices:
         return np.maximum(np.searchsorted(self.top_m, np.asarray(depth_m), side="right") - 1, 0)
 
-    def rigidity_pa(self, depth_m: ArrayLike) -> Floats:
-        layer = self.layer_at(depth_m)
-        return self.density_kg_m3[layer] * self.vs_m_s[layer] ** 2
+    def speeds_m_s(self, wave: str) -> Floats:
+        """Vp for "P", and Vs for any kind of S."""
+        return self.vp_m_s if wave == "P" else self.vs_m_s
+
+    def vs_at_m_s(self, depth_m: float) -> float:
+        return float(self.vs_m_s[self.layer_at(depth_m)])

@@ -45,7 +45,7 @@ def _direct_wave(speeds: Floats, crossed_m: Floats, distances_m: Floats) -> tupl
 def first_arrivals(
     model: LayeredModel, depth_m: float, distances_m: ArrayLike, wave: Literal["P", "S"] = "P"
 ) -> Arrivals:
-    speeds = model.vp_m_s if wave == "P" else model.vs_m_s
+    speeds = model.speeds_m_s(wave)
     if not speeds.all():
         raise InputError("S waves cannot cross the model's water layer", "Remove the layer with Vs = 0")
     distances = np.asarray(distances_m, dtype=np.float64)

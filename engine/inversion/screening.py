@@ -4,6 +4,7 @@ import numpy as np
 from scipy import ndimage
 
 from asperity.engine.arrays import Floats
+from asperity.engine.earth.geodesy import signed_deg
 from asperity.engine.inversion.alignment import best_lags_s
 from asperity.engine.inversion.windows import WaveformFit
 
@@ -68,7 +69,7 @@ def balanced_weights(signals: Floats, noises: Floats, azimuths_deg: Floats, peer
     Noisy records, very loud ones and those that crowd one azimuth get less. `peers` is 1 for a record in use.
     """
     usual = float(np.median(signals[peers > 0] if peers.any() else signals)) or 1.0
-    apart_deg = (azimuths_deg[:, None] - azimuths_deg + 180) % 360 - 180
+    apart_deg = signed_deg(azimuths_deg[:, None] - azimuths_deg)
     crowding = np.maximum(np.exp(-((apart_deg / _NEIGHBOURHOOD_DEG) ** 2)) @ peers, 1)
     scales = np.hypot(np.maximum(usual, signals / _LOUDEST), LEAST_SIGNAL_TO_NOISE * noises)
     return np.asarray(1 / (scales * np.sqrt(crowding)))

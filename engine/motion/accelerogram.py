@@ -10,8 +10,6 @@ from asperity.engine.arrays import Floats
 from asperity.engine.earth.geodesy import Place, path_between
 from asperity.engine.signal.record import Orientation, channel_id
 
-G_M_S2 = 9.80665
-
 
 @dataclass(frozen=True)
 class Earthquake:

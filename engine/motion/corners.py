@@ -9,9 +9,10 @@ from asperity.engine.arrays import Floats
 from asperity.engine.motion.envelope import onset_index
 from asperity.engine.motion.measures import husid
 from asperity.engine.motion.preparation import Uncorrected
-from asperity.engine.motion.schemes import detrended, instrument_correction
+from asperity.engine.motion.schemes import instrument_correction
 from asperity.engine.signal.resampling import FLAT_FRACTION
 from asperity.engine.signal.tapers import tapered
+from asperity.engine.signal.trend import detrended
 
 _STEPS = (1, 1.1, 1.2, 1.35, 1.5, 1.7, 2, 2.2, 2.5, 3, 3.5, 4, 4.5, 5, 6, 7, 8, 9)
 LADDER_HZ = np.append(np.outer((0.01, 0.1, 1, 10), _STEPS).round(5), 100.0)

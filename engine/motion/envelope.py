@@ -6,7 +6,7 @@ import numpy as np
 
 from asperity.engine.arrays import Floats
 from asperity.engine.motion.measures import husid
-from asperity.engine.signal.joining import runs_of
+from asperity.engine.signal.stretches import change_point, runs_of
 
 _SWING, _FEWEST_SWINGS = 0.2, 5
 _LATE_LEVEL = 0.25  # Of the strongest second. P waves seldom reach it, so the trigger came with the S waves.
@@ -61,19 +61,16 @@ def event_boundaries_s(components: Sequence[tuple[Floats, float]], dt_s: float) 
     return boundaries_s
 
 
-def _change_point(samples: Floats, margin: int) -> int:
+def _clear_rise(samples: Floats, margin: int) -> int:
     """Where the variance changes most, by Akaike's criterion; 0 if it does not clearly rise."""
     if samples.size < 3 * margin:
         return 0
-    before = np.arange(margin, samples.size - margin // 4)
-    energy = np.cumsum(samples**2) + 1e-30
-    early, late = energy[before - 1] / before, (energy[-1] - energy[before - 1]) / (samples.size - before)
-    best = int(np.argmin(before * np.log(early) + (samples.size - before) * np.log(late + 1e-30)))
-    return int(before[best]) if best and late[best] > _ONSET_CONTRAST**2 * early[best] else 0
+    split, ratio = change_point(samples**2, np.arange(margin, samples.size - margin // 4))
+    return split if split > margin and ratio > _ONSET_CONTRAST**2 else 0
 
 
 def onset_index(samples: Floats, dt_s: float) -> int:
     """The end of the noise before the first wave; 0 if there is less than a second of it."""
     jerk, margin = np.diff(samples), round(_SHORTEST_NOISE_S / dt_s)
-    onset = _change_point(jerk[: np.searchsorted(husid(jerk), 0.5) + margin], margin)
-    return _change_point(jerk[:onset], margin) or onset  # The first pass may have found the S wave.
+    onset = _clear_rise(jerk[: np.searchsorted(husid(jerk), 0.5) + margin], margin)
+    return _clear_rise(jerk[:onset], margin) or onset  # The first pass may have found the S wave.

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from asperity.engine.arrays import Floats
-from asperity.engine.motion.accelerogram import G_M_S2
 from asperity.engine.motion.oscillators import response_spectrum
+from asperity.engine.signal.units import G_M_S2
 
 _EPA_PERIODS_S = np.linspace(0.1, 0.5, 41)
 _HOUSNER_PERIODS_S = np.concatenate([_EPA_PERIODS_S, np.linspace(0.55, 2.5, 40)])

@@ -16,6 +16,7 @@ from asperity.engine.motion.accelerogram import Instrument, Processing
 from asperity.engine.motion.measures import GroundMotion, arrival_s, husid, integral, integrated, peak
 from asperity.engine.signal.band import Band, apply_transfer
 from asperity.engine.signal.tapers import tapered
+from asperity.engine.signal.trend import detrended
 
 _PAD_CYCLES_PER_ORDER = 0.75  # Of the low corner, at each end: the filter's transient falls to 0.1 %.
 _UNTAPERED_ENERGY = (0.005, 0.95)  # The tapers keep out of this part of the Husid curve.
@@ -31,12 +32,6 @@ class Recipe:
     low_roll_off: float = 0.2
     high_roll_off: float = 0.1
     """The raised cosine falls to zero over these shares of its corners."""
-
-
-def detrended(series: Floats) -> Floats:
-    """Less its mean and its least-squares trend."""
-    ramp = np.linspace(-1.0, 1.0, series.size)
-    return np.asarray(series - series.mean() - ramp * (np.sum(ramp * series) / np.sum(ramp * ramp)))
 
 
 def instrument_correction(frequencies_hz: Floats, instrument: Instrument) -> Spectra:

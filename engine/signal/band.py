@@ -57,6 +57,11 @@ class Band:
     def __str__(self) -> str:
         return f"{self.low_hz:.3g}-{self.high_hz:.3g} Hz"
 
+    @property
+    def prototype_poles(self) -> Spectra:
+        """Of the Butterworth low-pass with its corner at 1 rad/s."""
+        return np.asarray(np.exp(1j * np.pi * (0.5 + (np.arange(self.poles) + 0.5) / self.poles)))
+
     def spectrum(self, omegas_rad_s: Spectra) -> Spectra:
         """The filter's gain at real angular frequencies."""
         if self.shape == "cosine":
@@ -66,7 +71,7 @@ class Band:
         # The low-pass prototype 1 / Π (s - pole), with s replaced by (s² + ω1 ω2) / (s (ω2 - ω1)).
         s, low, high = 1j * omegas_rad_s, 2 * np.pi * self.low_hz, 2 * np.pi * self.high_hz
         gain = np.ones_like(s)
-        for pole in np.exp(1j * np.pi * (0.5 + (np.arange(self.poles) + 0.5) / self.poles)):
+        for pole in self.prototype_poles:
             gain *= s * (high - low) / (s**2 + low * high - pole * s * (high - low))
         return gain
 

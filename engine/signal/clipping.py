@@ -4,7 +4,7 @@ import numpy as np
 
 from asperity.engine.arrays import Floats, Indices
 from asperity.engine.signal.faults import Fault
-from asperity.engine.signal.joining import runs_of
+from asperity.engine.signal.stretches import runs_of
 
 _FEWEST_LEVELS = 200
 """Below this many of the digitiser's steps, rounding alone flattens a peak."""

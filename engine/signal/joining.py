@@ -6,14 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from asperity.engine import limits
-from asperity.engine.arrays import Indices, Mask
 from asperity.engine.errors import blaming
 from asperity.engine.signal.record import Record, Span
-
-
-def runs_of(mask: Mask) -> Indices:
-    """(run, 2): the first index of each run of true values, and the index after its last."""
-    return np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2)
+from asperity.engine.signal.stretches import runs_of
 
 
 def same_rate(one: Record, other: Record) -> bool:

@@ -8,10 +8,10 @@ import numpy as np
 from asperity.engine.arrays import Floats
 from asperity.engine.signal.clipping import find_clipping
 from asperity.engine.signal.faults import Fault, FaultKind
-from asperity.engine.signal.joining import runs_of
 from asperity.engine.signal.pulses import USUAL_PERIODS_S, find_pulses
 from asperity.engine.signal.record import Record, Span
 from asperity.engine.signal.response import Response
+from asperity.engine.signal.stretches import runs_of
 
 _FULL_SCALE = 2**23
 """Of a 24-bit digitiser."""

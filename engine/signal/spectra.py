@@ -7,6 +7,7 @@ from scipy import fft
 
 from asperity.engine.arrays import Floats
 from asperity.engine.signal.tapers import tapered
+from asperity.engine.signal.trend import detrended
 
 
 @dataclass(frozen=True, eq=False)
@@ -15,16 +16,10 @@ class Spectrum:
     values: Floats
 
 
-def _detrended(samples: Floats) -> Floats:
-    times = np.linspace(-1, 1, samples.shape[-1])
-    slopes = samples @ times / (times @ times)
-    return np.asarray(samples - samples.mean(axis=-1, keepdims=True) - np.multiply.outer(slopes, times))
-
-
 def amplitude_spectrum(samples: Floats, dt_s: float) -> Spectrum:
     """|∫ x exp(-iωt) dt| above zero frequency, in the samples' unit times seconds, after 5 % tapers."""
     edge, length = len(samples) // 20, fft.next_fast_len(len(samples), real=True)
-    amplitudes = np.abs(fft.rfft(tapered(_detrended(samples), edge, edge), length)) * dt_s
+    amplitudes = np.abs(fft.rfft(tapered(detrended(samples), edge, edge), length)) * dt_s
     return Spectrum(fft.rfftfreq(length, dt_s)[1:], amplitudes[1:])
 
 
@@ -62,5 +57,5 @@ def signal_to_noise(signal: Floats, noise: Floats, dt_s: float) -> Spectrum:
 def power_spectra(segments: Floats, dt_s: float) -> Spectrum:
     """One-sided power spectral densities as (segment, frequency), in the samples' unit squared per Hz."""
     window = np.hanning(segments.shape[-1] + 2)[1:-1]
-    powers = np.abs(fft.rfft(_detrended(segments) * window)) ** 2 * (2 * dt_s / (window @ window))
+    powers = np.abs(fft.rfft(detrended(segments) * window)) ** 2 * (2 * dt_s / (window @ window))
     return Spectrum(fft.rfftfreq(segments.shape[-1], dt_s)[1:], powers[..., 1:])

@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass
 
 COUNTS = "counts"
+G_M_S2 = 9.80665
 
 
 @dataclass(frozen=True)
@@ -18,7 +19,7 @@ UNITS = {
     length + per_time: Unit(derivative, in_si)
     for derivative, per_time in enumerate(("", "/s", "/s2"))
     for length, in_si in _LENGTHS_M.items()
-} | {"gal": Unit(2, 1e-2), "g": Unit(2, 9.80665)}
+} | {"gal": Unit(2, 1e-2), "g": Unit(2, G_M_S2)}
 
 
 def unit_name(spelling: str) -> str | None:

@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from asperity.engine import limits
 from asperity.engine.arrays import Floats
+from asperity.engine.earth.geodesy import signed_deg
 from asperity.engine.errors import InputError
 from asperity.engine.source.points import SourcePoints, plane_points
 from asperity.engine.source.tensor import MomentTensor, NodalPlane, seismic_moment_nm
@@ -139,7 +140,7 @@ def planes_like(
     planes = [astuple(plane) for plane in tensor.planes]
     # A steep plane may be named from either side.
     planes += [(strike + 180, 90.0, -rake) for strike, dip, rake in planes if dip > _STEEP_DEG]
-    nearest = min(planes, key=lambda plane: np.nansum(((plane - given + 180) % 360 - 180) ** 2))
+    nearest = min(planes, key=lambda plane: np.nansum(signed_deg(plane - given) ** 2))
     strike, dip, rake = np.where(np.isnan(given), nearest, given).tolist()
     if rake_deg is None:
         plane = NodalPlane(strike, dip, 0.0)

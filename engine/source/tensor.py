@@ -8,6 +8,8 @@ from numpy.typing import ArrayLike
 
 from asperity.engine.arrays import Floats
 
+NED_NAMES = ("xx", "yy", "zz", "xy", "xz", "yz")
+SPHERICAL_NAMES = ("rr", "tt", "pp", "rt", "rp", "tp")
 _ROWS, _COLUMNS = (0, 1, 2, 0, 0, 1), (0, 1, 2, 1, 2, 2)
 
 
@@ -125,6 +127,11 @@ class MomentTensor:
         """Mrr, Mtt, Mpp, Mrt, Mrp, Mtp: up, south, east, as in the Global CMT catalogue."""
         xx, yy, zz, xy, xz, yz = self.ned_nm
         return np.array([zz, xx, yy, xz, -yz, -xy])
+
+    @property
+    def exponent(self) -> int:
+        """The power of ten of the largest component in N m, by which catalogues scale them all."""
+        return int(np.floor(np.log10(np.abs(self.ned_nm).max() or 1.0)))
 
     @property
     def matrix_nm(self) -> Floats:

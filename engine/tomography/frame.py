@@ -11,7 +11,7 @@ from geographiclib.constants import Constants
 from numpy.typing import ArrayLike
 
 from asperity.engine.arrays import Floats
-from asperity.engine.earth.geodesy import EARTH_RADIUS_M
+from asperity.engine.earth.geodesy import EARTH_RADIUS_M, signed_deg
 
 EARTH_CURVATURE_PER_M = 1 / EARTH_RADIUS_M
 _SEMI_AXES_M = Constants.WGS84_a * np.array([1.0, 1.0, 1 - Constants.WGS84_f])
@@ -63,7 +63,7 @@ class Frame:
         a, b, c = (sight**2).sum(-1), sight @ eye, eye @ eye - 1
         normal = (eye + sight * ((np.sqrt(b * b - a * c) - b) / a)[..., None]) / _SEMI_AXES_M
         x, y, z = np.moveaxis(normal, -1, 0)
-        east_deg = (np.degrees(np.arctan2(y, x)) - self.longitude_deg + 180) % 360 - 180
+        east_deg = signed_deg(np.degrees(np.arctan2(y, x)) - self.longitude_deg)
         return np.degrees(np.arctan2(z, np.hypot(x, y))), self.longitude_deg + east_deg
 
 

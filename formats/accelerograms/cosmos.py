@@ -3,17 +3,10 @@
 from dataclasses import replace
 
 from asperity.engine.errors import blaming
-from asperity.engine.motion.accelerogram import (
-    G_M_S2,
-    Accelerogram,
-    Earthquake,
-    Header,
-    Instrument,
-    Processing,
-    Site,
-)
+from asperity.engine.motion.accelerogram import Accelerogram, Earthquake, Header, Instrument, Processing, Site
 from asperity.engine.motion.time_column import from_pairs
 from asperity.engine.signal.record import UP, Orientation
+from asperity.engine.signal.units import G_M_S2
 from asperity.formats.accelerograms import fields
 from asperity.formats.accelerograms.passage import NUMBER, Passage
 

@@ -10,9 +10,10 @@ import numpy as np
 
 from asperity.engine.arrays import Floats
 from asperity.engine.earth.geodesy import path_between
-from asperity.engine.motion.accelerogram import G_M_S2, Accelerogram, Header, Processing
+from asperity.engine.motion.accelerogram import Accelerogram, Header, Processing
 from asperity.engine.motion.measures import GroundMotion
 from asperity.engine.motion.oscillators import ResponseSpectrum
+from asperity.engine.signal.units import G_M_S2
 from asperity.formats.accelerograms.fields import scaled
 from asperity.formats.atomic import write_text
 

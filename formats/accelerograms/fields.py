@@ -7,9 +7,9 @@ from pathlib import Path
 
 from asperity.engine.earth.geodesy import Place
 from asperity.engine.errors import InputError
-from asperity.engine.motion.accelerogram import G_M_S2, Accelerogram
+from asperity.engine.motion.accelerogram import Accelerogram
 from asperity.engine.signal.record import EAST, NORTH, UP, Orientation
-from asperity.engine.signal.units import UNITS, unit_name
+from asperity.engine.signal.units import G_M_S2, UNITS, unit_name
 from asperity.formats.accelerograms.passage import Passage
 
 DOWN = Orientation(0.0, 90.0)

@@ -4,16 +4,9 @@ import re
 from datetime import datetime
 
 from asperity.engine.earth.geodesy import Place
-from asperity.engine.motion.accelerogram import (
-    G_M_S2,
-    Accelerogram,
-    Earthquake,
-    Header,
-    Instrument,
-    Processing,
-    Site,
-)
+from asperity.engine.motion.accelerogram import Accelerogram, Earthquake, Header, Instrument, Processing, Site
 from asperity.engine.signal.record import Orientation
+from asperity.engine.signal.units import G_M_S2
 from asperity.formats.accelerograms import fields
 from asperity.formats.accelerograms.passage import NUMBER, Passage
 from asperity.formats.text import to_number

@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from asperity.engine.motion.accelerogram import G_M_S2, Accelerogram, Header, Instrument, Site
+from asperity.engine.motion.accelerogram import Accelerogram, Header, Instrument, Site
+from asperity.engine.signal.units import G_M_S2
 from asperity.formats.accelerograms import fields
 from asperity.formats.obspy_calls import plugin, reading
 from asperity.formats.text import read_bytes

@@ -8,10 +8,11 @@ from pathlib import Path
 import numpy as np
 
 from asperity.engine.errors import InputError
-from asperity.engine.motion.accelerogram import G_M_S2, Accelerogram
+from asperity.engine.motion.accelerogram import Accelerogram
 from asperity.engine.motion.measures import peak
 from asperity.engine.motion.sampling import evenly_sampled
 from asperity.engine.signal.record import EventHints, Header, Record
+from asperity.engine.signal.units import G_M_S2
 from asperity.formats.accelerograms import (
     columns,
     cosmos,

@@ -10,8 +10,7 @@ from asperity.engine.inversion.point.grade import MEANINGS
 from asperity.engine.source.tensor import MomentTensor
 from asperity.formats.gmt.figure import Figure
 from asperity.formats.gmt.map_frame import MapFrame
-from asperity.formats.gmt.page import draw_beachballs, draw_texts, move_to, paper
-from asperity.formats.gmt.sources import spread
+from asperity.formats.gmt.page import draw_beachballs, draw_texts, move_to, paper, spread
 
 _MAP_CM, _LEGEND_CM = 15.0, 3.5
 _COLOURS = {"A": "165/15/21", "B": "244/109/67", "C": "69/117/180", "D": "gray60", "": "black"}

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
+from asperity.engine.arrays import Floats
 from asperity.engine.source.tensor import MomentTensor
 from asperity.formats.gmt.figure import Figure
 
@@ -64,8 +65,19 @@ def draw_beachballs(
     rows = []
     for place, tensor in zip(places, tensors, strict=True):
         if tensor.m0_nm > 0:
-            exponent = math.floor(math.log10(np.abs(tensor.ned_nm).max()))
-            rows.append([*place, *tensor.spherical_nm / 10.0**exponent, exponent + 7])
+            rows.append([*place, *tensor.spherical_nm / 10.0**tensor.exponent, tensor.exponent + 7])
     if rows:
         table = figure.table(f"{name}.meca", rows, "x y z mrr mtt mpp mrt mrp mtp exponent (dyne cm)")
         figure.gmt(f"meca {table} -Sm{size_cm:.3g}c+m -N {options}")
+
+
+def spread(places_km: Floats, radii_km: Floats) -> Floats:
+    """Move each circle the least that keeps it clear of those before it."""
+    placed = places_km.copy()
+    turns = np.arange(2000)
+    spiral = 0.25 * np.sqrt(turns)[:, None] * np.column_stack([np.cos(2.4 * turns), np.sin(2.4 * turns)])
+    for index in range(1, len(placed)):
+        candidates = places_km[index] + radii_km.max() * spiral
+        gaps = np.linalg.norm(candidates[:, None] - placed[:index], axis=2) - radii_km[:index]
+        placed[index] = candidates[(gaps.min(axis=1) > 1.3 * radii_km[index]).argmax()]
+    return placed

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from asperity.engine.arrays import Floats
 from asperity.engine.inversion.point.resampling import Resampling
-from asperity.engine.source.tensor import MomentTensor, NodalPlane, ray_direction
+from asperity.engine.source.focal_sphere import nodal_line_deg, position_of
+from asperity.engine.source.tensor import MomentTensor, NodalPlane
 from asperity.formats.gmt.figure import Figure
 from asperity.formats.gmt.map_frame import MapFrame, draw_epicentre, draw_stations
 from asperity.formats.gmt.page import BEACHBALL, axes, draw_beachballs, draw_texts, move_to, padded, paper
@@ -14,15 +14,8 @@ _BALL_CM, _LINE_CM, _PANEL_CM = 6.0, 0.43, 7.2
 _MOST_CLOUD_MEMBERS, _MOST_BALLS = 100, 40
 
 
-def _projected(rays: Floats) -> Floats:
-    """East and north on the lower hemisphere, in equal area and with radius 1."""
-    lower = np.where(rays[..., 2:] < -1e-12, -rays, rays)
-    return np.asarray(lower[..., [1, 0]] / np.sqrt(1 + lower[..., 2:]))
-
-
 def _nodal_line(plane: NodalPlane) -> tuple[str, list[list[float]]]:
-    angles = np.linspace(0, np.pi, 61)[:, None]
-    return "", _projected(np.cos(angles) * plane.along_strike + np.sin(angles) * plane.down_dip).tolist()
+    return "", np.column_stack(position_of(*nodal_line_deg(plane))).tolist()
 
 
 def _draw_mechanism(figure: Figure, publication: Publication) -> None:
@@ -38,10 +31,10 @@ def _draw_mechanism(figure: Figure, publication: Publication) -> None:
     figure.gmt(f"plot {figure.segments('planes.xy', map(_nodal_line, tensor.planes))} -W0.9p")
     for name in "PT":
         axis = tensor.axes[name]
-        x, y = 0.95 * _projected(ray_direction(axis.azimuth_deg, 90 - axis.plunge_deg))
+        x, y = 0.95 * np.array(position_of(axis.azimuth_deg, 90 - axis.plunge_deg))
         draw_texts(figure, f"axis_{name}", [(x, y, name)], "11p,Helvetica-Bold", "MC")
     if polarities := publication.polarities:
-        places = _projected(ray_direction(polarities.azimuth_deg, polarities.takeoff_deg))
+        places = np.column_stack(position_of(polarities.azimuth_deg, polarities.takeoff_deg))
         for name, chosen, fill in (
             ("up", polarities.signs > 0, "black"),
             ("down", polarities.signs < 0, "white"),

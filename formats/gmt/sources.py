@@ -6,7 +6,7 @@ from asperity.engine.arrays import Floats
 from asperity.engine.earth.geodesy import place_at
 from asperity.formats.gmt.figure import Figure
 from asperity.formats.gmt.map_frame import MapFrame, draw_epicentre, draw_stations
-from asperity.formats.gmt.page import BEACHBALL, axes, draw_beachballs, draw_texts, move_to, padded
+from asperity.formats.gmt.page import BEACHBALL, axes, draw_beachballs, draw_texts, move_to, padded, spread
 from asperity.formats.publication import Publication
 
 _MAP_CM, _SECTION_CM, _RATE_CM = 11.0, 4.0, 3.0
@@ -67,18 +67,6 @@ def trial_source_map(publication: Publication) -> Figure:
             figure, "section", np.column_stack([across_km, depths_km]), numbered=not np.ptp(across_km)
         )
     return figure
-
-
-def spread(places_km: Floats, radii_km: Floats) -> Floats:
-    """Move each circle the least that keeps it clear of those before it."""
-    placed = places_km.copy()
-    turns = np.arange(2000)
-    spiral = 0.25 * np.sqrt(turns)[:, None] * np.column_stack([np.cos(2.4 * turns), np.sin(2.4 * turns)])
-    for index in range(1, len(placed)):
-        candidates = places_km[index] + radii_km.max() * spiral
-        gaps = np.linalg.norm(candidates[:, None] - placed[:index], axis=2) - radii_km[:index]
-        placed[index] = candidates[(gaps.min(axis=1) > 1.3 * radii_km[index]).argmax()]
-    return placed
 
 
 def _draw_moment_rate(figure: Figure, publication: Publication) -> None:

@@ -127,7 +127,7 @@ def inv2_text(solution: PointSolution, *, summed: bool = False) -> str:
 def inv3_text(solution: PointSolution, dt_s: float, *, summed: bool = False) -> str:
     lines = []
     for one, tensor in _tensors(solution, summed):
-        exponent = int(np.floor(np.log10(np.abs(tensor.ned_nm).max() or 1.0)))
+        exponent = tensor.exponent
         components = "".join(
             f"{value / 10.0**exponent:10.5f}e{exponent:+03}" for value in tensor.spherical_nm
         )

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from asperity.engine.arrays import Floats
+from asperity.engine.earth.geodesy import signed_deg
 from asperity.engine.inversion.point.mechanisms import Mode
 from asperity.engine.inversion.point.solution import PointSolution
 from asperity.engine.inversion.retune import Retuning
@@ -174,7 +175,7 @@ def fort16_text(
         lines.append(f"{place}{_row(values[:2], '9.3f')}{_row(values[2:], '7.1f')}{left:8.4f}")
     total = _described(solution.tensor.ned_nm, grid.azimuth_deg[0], mode)
     change = _described(_one_sigma_on(solution, gram, mode), grid.azimuth_deg[0], mode) - total
-    change[2:] = (change[2:] + 180) % 360 - 180
+    change[2:] = signed_deg(change[2:])
     lines += ["< Convergence > ", *_convergence(solution)]
     for label, values in (("Total", total), ("standard-deviation", change)):
         lines.append(f"{'':10}{label:21}{_row(values[:2], '8.2f')}{_row(values[2:], '8.1f')}")

@@ -10,7 +10,7 @@ import numpy as np
 
 from asperity.engine import limits
 from asperity.engine.arrays import Floats
-from asperity.engine.earth.geodesy import Origin
+from asperity.engine.earth.geodesy import Origin, signed_deg
 from asperity.engine.errors import InputError
 from asperity.engine.greens.teleseismic.instruments import Instrument, PoleZero, Wwssn
 from asperity.engine.greens.teleseismic.rays import Component, Phase, Ray
@@ -180,7 +180,7 @@ def origin_in(title: str) -> Origin | None:
     except (ValueError, OverflowError):
         return None
     is_place = abs(latitude) <= 90 and abs(longitude) <= 360 and depth_km <= 800
-    return Origin(latitude, (longitude + 180) % 360 - 180, depth_km * 1e3, time) if is_place else None
+    return Origin(latitude, signed_deg(longitude), depth_km * 1e3, time) if is_place else None
 
 
 def title_for(name: str, origin: Origin) -> str:

@@ -4,7 +4,6 @@ It is read straight from the XML, since ObsPy builds its objects for thousands o
 the tomography takes.
 """
 
-import math
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -12,7 +11,7 @@ from datetime import datetime
 from pathlib import Path
 from xml.etree.ElementTree import Element, parse
 
-from asperity.engine.earth.geodesy import Origin
+from asperity.engine.earth.geodesy import Origin, signed_deg
 from asperity.engine.errors import InputError, blaming
 from asperity.formats.atomic import replacing
 from asperity.formats.dates import parse_time
@@ -101,7 +100,7 @@ def write_quakeml(path: Path, relocations: Iterable[Relocation]) -> Path:
             resource_id=f"{prefix}/origin",
             time=place.time,
             latitude=place.latitude_deg,
-            longitude=math.remainder(place.longitude_deg, 360),
+            longitude=signed_deg(place.longitude_deg),
             depth=place.depth_m,
             depth_type="from location",
             quality=qml.OriginQuality(

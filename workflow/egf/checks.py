@@ -79,7 +79,7 @@ def variation(context: Context[EgfSettings]) -> Variations:
         elements = probe_elements(layout.domains, layout.fault.along_count, index)
         progress = portion(context.progress, done, len(layout.events_used))
         site_m = paired.sites[code].position_ned_m
-        vs_m_s = paired.vs_m_s if models else float(model.vs_m_s[model.layer_at(layout.origin.depth_m)])
+        vs_m_s = paired.vs_m_s if models else model.vs_at_m_s(layout.origin.depth_m)
         by_event[index] = found = variation_within(
             model, layout.fault, elements, site_m, band, vs_m_s, progress
         )

@@ -199,8 +199,8 @@ def _some(codes: list[str]) -> str:
 )
 def recordings(context: Context[EgfSettings]) -> Recordings:
     origin, network, models = context.result(event).origin, context.result(stations), context.optional(crust)
-    vs_m_s = models.default.vs_m_s[models.default.layer_at(origin.depth_m)] if models else _CRUSTAL_VS_M_S
-    vs_m_s = 1e3 * context.choose("fault.vs_km_s", round(float(vs_m_s) / 1e3, 6))
+    vs_m_s = models.default.vs_at_m_s(origin.depth_m) if models else _CRUSTAL_VS_M_S
+    vs_m_s = 1e3 * context.choose("fault.vs_km_s", round(vs_m_s / 1e3, 6))
     source, exclude = (
         EventRecords("mainshock", origin, network, context.result(records)),
         context.settings.records.exclude,

@@ -14,11 +14,11 @@ import numpy as np
 from asperity.engine.arrays import Floats, Spectra
 from asperity.engine.errors import InputError
 from asperity.engine.motion.accelerogram import Accelerogram, Earthquake, Header, Site
-from asperity.engine.motion.schemes import detrended
 from asperity.engine.signal.band import apply_transfer
 from asperity.engine.signal.record import EventHints, Record
 from asperity.engine.signal.response import Response
 from asperity.engine.signal.tapers import tapered
+from asperity.engine.signal.trend import detrended
 from asperity.engine.signal.units import COUNTS, UNITS
 from asperity.formats.accelerograms import fields, sac
 from asperity.formats.accelerograms.readers import checked, has_columns, is_agency_file, read_accelerograms

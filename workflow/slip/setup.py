@@ -159,7 +159,7 @@ def _choose_medium(
     """The S velocity at the hypocentre, and each element's rigidity."""
     given, model = context.settings.fault, structure or _ORDINARY_CRUST
     layers = model.layer_at(fault.points.depth_m)
-    at_source_m_s = float(model.vs_m_s[model.layer_at(fault.hypocentre_depth_m)])
+    at_source_m_s = model.vs_at_m_s(fault.hypocentre_depth_m)
     vs_m_s = 1e3 * context.choose("fault.vs_km_s", _rounded(at_source_m_s / 1e3, 6))
     speeds_m_s = model.vs_m_s[layers] if given.vs_km_s is None else vs_m_s
     rigidity_pa = model.density_kg_m3[layers] * speeds_m_s**2

@@ -5,10 +5,8 @@ from typing import Any
 
 from asperity.engine.inversion.point.solution import PointSolution
 from asperity.engine.inversion.windows import WaveformFit
-from asperity.engine.source.tensor import MomentTensor
+from asperity.engine.source.tensor import NED_NAMES, MomentTensor
 from asperity.formats.tables import write_table
-
-_COMPONENTS = ("xx", "yy", "zz", "xy", "xz", "yz")
 
 
 def summarise_tensor(tensor: MomentTensor) -> dict[str, Any]:
@@ -70,7 +68,7 @@ def summarise_solution(solution: PointSolution) -> dict[str, Any]:
     }
 
 
-_TENSOR_HEADER = ("mw", "m0_nm", "strike", "dip", "rake", "dc_percent", *(f"m{ij}_nm" for ij in _COMPONENTS))
+_TENSOR_HEADER = ("mw", "m0_nm", "strike", "dip", "rake", "dc_percent", *(f"m{ij}_nm" for ij in NED_NAMES))
 _PLACE_HEADER = ("source", "north_km", "east_km", "depth_km", "time_s")
 
 

@@ -99,7 +99,7 @@ def _reached(context: Context[TeleseismicSettings], medium: Medium, onsets_s: Fl
     """The cells that the fastest rupture has reached."""
     quake, distances_m = context.result(earthquake), context.result(trial_sources).grid.distances_m
     is_fixed, source = context.settings.inversion.method == "fixed", context.result(structure).source
-    vs_km_s = float(source.vs_m_s[source.layer_at(max(quake.depth_m, rock_depth_m(source)))]) / 1e3
+    vs_km_s = source.vs_at_m_s(max(quake.depth_m, rock_depth_m(source))) / 1e3
     from_file = quake.control.velocity_km_s if quake.control else None
     speed_km_s = context.choose(
         "inversion.max_rupture_velocity_km_s",

@@ -149,7 +149,7 @@ def _on_fault(context: Context[TeleseismicSettings], quake: Earthquake) -> Trial
         context,
         depth_m=quake.depth_m,
         magnitude=aligned.reference.tensor.mw if quake.magnitude is None and aligned else quake.magnitude,
-        wavelength_m=float(source.vs_m_s[source.layer_at(max(quake.depth_m, rock_m))]) / high_hz,
+        wavelength_m=source.vs_at_m_s(max(quake.depth_m, rock_m)) / high_hz,
         plane=_suggested_plane(context),
         surface_m=rock_m,
         centres_only=medium.is_legacy,

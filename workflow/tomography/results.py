@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from asperity.engine.earth.geodesy import Origin
+from asperity.engine.earth.geodesy import Origin, signed_deg
 from asperity.engine.earth.model import LayeredModel
 from asperity.engine.earth.relations import TYPICAL_QP, TYPICAL_QS, density_from_vp_kg_m3
 from asperity.engine.tomography.arrivals import Misfit
@@ -114,7 +114,7 @@ def relocations(study: Study) -> Iterator[Relocation]:
     counts, gaps_deg = used.per_event(), azimuthal_gaps_deg(used, fit.hypocentres)
     rms_s = np.sqrt(used.per_event(fit.residual_s[fit.used] ** 2) / np.maximum(counts, 1))
     latitude, longitude = listed.frame.geographic(fit.hypocentres[:, 0], fit.hypocentres[:, 1])
-    longitude = (longitude + 180) % 360 - 180
+    longitude = signed_deg(longitude)
     for n in np.flatnonzero(final.used_events):
         depth_m, shift_s = fit.hypocentres[n, 2:].tolist()
         time = (listed.references[n] or _UNDATED) + timedelta(seconds=shift_s)
@@ -216,7 +216,8 @@ def _write_residuals(study: Study, folder: Path) -> None:
     header = ("event", "station", "phase", "travel_time_s", "residual_s", "used")
     write_table(folder / "residuals.csv", header, zip(*columns, strict=True))
     x_m, y_m, depth_m = arrivals.station_m.T
-    places = np.round([*listed.frame.geographic(x_m, y_m), -depth_m, *tomogram.station_s], 6).tolist()
+    latitude, longitude = listed.frame.geographic(x_m, y_m)
+    places = np.round([latitude, signed_deg(longitude), -depth_m, *tomogram.station_s], 6).tolist()
     header = ("station", "latitude", "longitude", "elevation_m", "p_delay_s", "s_delay_s")
     write_table(folder / "station_terms.csv", header, zip(listed.stations, *places, strict=True))
 

@@ -4,6 +4,7 @@ import numpy as np
 
 from asperity.engine.arrays import Floats
 from asperity.engine.greens.empirical.motion import Motion
+from asperity.engine.signal.stretches import change_point
 
 VP_OVER_VS = 1.75
 _P_SPEEDS_M_S = (2500.0, 8500.0)
@@ -11,16 +12,12 @@ _CLEAR_ENERGY_RATIO = 25.0
 _FEWEST_SAMPLES, _TAPERED_SAMPLES = 10, 40
 
 
-def _change_point(energy: Floats) -> int | None:
+def _clear_rise(energy: Floats) -> int | None:
     """Where Akaike's criterion splits a series into two variances, if the second is clearly the larger."""
-    count = energy.size
-    if count <= 2 * _FEWEST_SAMPLES:
+    if energy.size <= 2 * _FEWEST_SAMPLES:
         return None
-    splits = np.arange(_FEWEST_SAMPLES, count - 1)
-    running = np.cumsum(energy)
-    before, after = running[splits - 1] / splits, (running[-1] - running[splits - 1]) / (count - splits)
-    best = np.argmin(splits * np.log(before) + (count - splits) * np.log(after))
-    return int(splits[best]) if after[best] > _CLEAR_ENERGY_RATIO * before[best] else None
+    split, ratio = change_point(energy, np.arange(_FEWEST_SAMPLES, energy.size - 1))
+    return split if ratio > _CLEAR_ENERGY_RATIO else None
 
 
 def p_onset_s(motion: Motion) -> float:
@@ -31,9 +28,9 @@ def p_onset_s(motion: Motion) -> float:
     peak = int(np.argmax(energy))
     first = min(max(_TAPERED_SAMPLES, peak // 8), peak // 2)  # Corrected records rise from zero.
     energy = energy[first : peak + 2] / energy[peak] + 1e-10
-    if (onset := _change_point(energy)) is None:
+    if (onset := _clear_rise(energy)) is None:
         return np.nan
-    earlier = _change_point(energy[:onset])  # The first split may have been the S wave.
+    earlier = _clear_rise(energy[:onset])  # The first split may have been the S wave.
     return motion.start_s + motion.dt_s * (first + (earlier or onset))
 
 

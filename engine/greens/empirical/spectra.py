@@ -9,6 +9,7 @@ from scipy import fft
 from asperity.engine.arrays import Floats, Mask
 from asperity.engine.greens.empirical.motion import Motion
 from asperity.engine.signal.spectra import band_means
+from asperity.engine.signal.stretches import runs_of
 from asperity.engine.signal.tapers import tapered
 
 CLEAR_OF_NOISE = 3.0
@@ -142,7 +143,7 @@ class SpectralRatios:
     @property
     def usable_hz(self) -> tuple[float, float] | None:
         """The longest unbroken span of the average."""
-        edges = np.flatnonzero(np.diff(np.isfinite(self.average), prepend=False, append=False)).reshape(-1, 2)
+        edges = runs_of(np.isfinite(self.average))
         if not edges.size:
             return None
         first, last = edges[np.argmax(edges[:, 1] - edges[:, 0])]

@@ -183,7 +183,7 @@ def legacy_greens(
     traces = fft.irfft(elastic_spectra(structure, rays, depths_m, omegas, gains), length)
 
     source, layer = structure.source, structure.source.layer_at(reference_depth_m)
-    speeds_m_s = np.array([(source.vp_m_s if ray.wave == "P" else source.vs_m_s)[layer] for ray in rays])
+    speeds_m_s = np.array([source.speeds_m_s(ray.wave)[layer] for ray in rays])
     eta_s_m = vertical_slowness_s_m(speeds_m_s, np.array([ray.slowness_s_m for ray in rays])).real
     advance_s = _horizontal_advance_s(rays, points) + np.outer(points.depth_m - reference_depth_m, eta_s_m)
     return BodyWaveGreens(traces, depth_indices, advance_s, dt_s, whole_samples=True)

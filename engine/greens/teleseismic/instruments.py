@@ -21,9 +21,10 @@ class PoleZero:
     def of_band(cls, band: Band, derivative: int = 0) -> "PoleZero":
         """Butterworth: each pole q of the prototype gives the roots of s² - q (ω2 - ω1) s + ω1 ω2."""
         low, high = 2 * np.pi * band.low_hz, 2 * np.pi * band.high_hz
-        prototype = np.exp(1j * np.pi * (0.5 + (np.arange(band.poles) + 0.5) / band.poles))
         poles = tuple(
-            complex(root) for q in prototype for root in np.roots([1, -q * (high - low), low * high])
+            complex(root)
+            for q in band.prototype_poles
+            for root in np.roots([1, -q * (high - low), low * high])
         )
         return cls(poles, (0j,) * band.poles, (high - low) ** band.poles, derivative)
 

@@ -37,7 +37,7 @@ def first_solid_layer(model: LayeredModel) -> int:
 def vertical_time_s(model: LayeredModel, wave: Wave, slowness_s_m: Floats, depths_m: Floats) -> Floats:
     """∫ η dz from the top of the rock down to each depth, as (depth, ray)."""
     solid = first_solid_layer(model)
-    speeds_m_s, tops_m = (model.vp_m_s if wave == "P" else model.vs_m_s)[solid:], model.top_m[solid:]
+    speeds_m_s, tops_m = model.speeds_m_s(wave)[solid:], model.top_m[solid:]
     crossed_m = np.clip(depths_m[:, None] - tops_m, 0, np.append(np.diff(tops_m), np.inf))
     return np.asarray(crossed_m @ vertical_slowness_s_m(speeds_m_s[:, None], slowness_s_m).real)
 
@@ -100,7 +100,7 @@ class PlaneWaveField:
         self._model, self._wave, self._p, self._omegas = model, wave, slowness_s_m, omegas_rad_s
         self._solid, self._types = first_solid_layer(model), 1 if wave == "SH" else 2
         self._incident = int(wave == "SV")
-        self.speed_m_s = float((model.vp_m_s if wave == "P" else model.vs_m_s)[-1])
+        self.speed_m_s = float(model.speeds_m_s(wave)[-1])
         if slowness_s_m.max() * self.speed_m_s >= 1:
             raise InputError(
                 f"no {wave} wave of slowness {slowness_s_m.max() * 1e3:.3f} s/km travels in a half-space of "

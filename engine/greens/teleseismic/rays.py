@@ -36,7 +36,7 @@ class Ray:
 
     def takeoff_deg(self, model: LayeredModel, depth_m: float) -> float:
         """From straight down."""
-        speed_m_s = (model.vp_m_s if self.wave == "P" else model.vs_m_s)[model.layer_at(depth_m)]
+        speed_m_s = model.speeds_m_s(self.wave)[model.layer_at(depth_m)]
         radius_share = 1 - depth_m / EARTH_RADIUS_M
         return float(np.degrees(np.arcsin(min(self.slowness_s_m * float(speed_m_s) / radius_share, 1.0))))
 

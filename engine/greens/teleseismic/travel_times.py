@@ -95,7 +95,7 @@ def spread(ray: Ray, gradient_s_m: float, structure: Structure) -> Ray:
     The layer responses at source (h) and station (0) are referred to their half-spaces, so g must be too.
     """
     ends, p = (structure.source, structure.receiver), ray.slowness_s_m
-    speeds = np.array([(end.vp_m_s if ray.wave == "P" else end.vs_m_s)[-1] for end in ends])
+    speeds = np.array([end.speeds_m_s(ray.wave)[-1] for end in ends])
     impedance_h, impedance_0 = speeds * [end.density_kg_m3[-1] for end in ends]
     cos_h, cos_0 = np.sqrt(np.maximum(1 - (p * speeds) ** 2, 1e-6))
     leaving = impedance_h * p * speeds[0] ** 2 * gradient_s_m / cos_h
