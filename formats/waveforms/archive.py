@@ -18,7 +18,8 @@ from asperity.formats.waveforms.readers import is_named_like_waveforms, read_pie
 
 _DAY_FILE = re.compile(r"([^.]*)\.([^.]+)\.([^.]*)\.([^.]+)\.D\.([12]\d{3})\.([0-3]\d\d)")
 _DAY = timedelta(days=1)
-_SPILL = timedelta(hours=2)  # A day's last record runs past midnight, at 1 Hz by an hour or more.
+# A day's last record runs past midnight, by up to some 6,600 samples.
+_SPILL, _SLOW_SPILL = timedelta(minutes=15), timedelta(hours=2)
 _STEIM_RANGE = 2**28
 
 
@@ -42,7 +43,8 @@ def day_holding(file: Path) -> Holding | None:
     if not (named := _DAY_FILE.fullmatch(file.name)):
         return None
     start = datetime(int(named[5]), 1, 1, tzinfo=UTC) + (int(named[6]) - 1) * _DAY
-    return Holding(file, channel_id(*named.groups()[:4]), start, start + _DAY + _SPILL)
+    spill = _SLOW_SPILL if named[4][0] in "MLVU" else _SPILL
+    return Holding(file, channel_id(*named.groups()[:4]), start, start + _DAY + spill)
 
 
 def holdings_in(file: Path) -> list[Holding]:
@@ -76,7 +78,7 @@ class SdsArchive:
         return (Path(f"{stem}.{day:%j}") for stem in self._stems[day.year])
 
     def between(self, start: datetime, end: datetime) -> list[Holding]:
-        first = (start - _SPILL).date()
+        first = (start - _SLOW_SPILL).date()
         days = (first + count * _DAY for count in range((end.date() - first).days + 1))
         files = (file for day in days for file in self._day_files(day) if file.exists())
         return [holding for holding in map(day_holding, files) if holding]

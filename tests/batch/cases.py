@@ -1,5 +1,6 @@
 """A synthetic network's archive: the regional example's records, repeated with known changes of size."""
 
+import csv
 from datetime import UTC, datetime, timedelta
 
 import numpy as np
@@ -51,3 +52,9 @@ def write_catalogue(path, indices):
 def write_template(data, folder):
     """With no origin and no records."""
     return create_study("regional", folder, [data / "stations.xml", data / "crustal.dat"], SETTINGS)[0].folder
+
+
+def table_of(folder):
+    """The CSV table by name, without the one column that depends on where the batch lies."""
+    with (folder / "results" / "table.csv").open(encoding="utf-8", newline="") as stream:
+        return {row["name"]: row | {"folder": ""} for row in csv.DictReader(stream)}

@@ -130,10 +130,32 @@ def _cut(wanted: Sequence[tuple[Holding, Times]], folder: Path) -> tuple[list[st
     names = [f"{name}.mseed" for name in unique_names([(id, "channel") for id in pieces])]
     for name, own in zip(names, pieces.values(), strict=True):
         write_cut(folder / name, own)
-    with writing(folder):
-        for stale in {path.name for path in folder.glob("*.mseed")} - set(names):
-            (folder / stale).unlink()
     return names, list(dict.fromkeys(warnings))
+
+
+def _current_cuts(
+    wanted: Sequence[tuple[Holding, Times]], recipe: Recipe, folder: Path
+) -> tuple[list[str], list[str]]:
+    """Cut again if the archive's files have changed, but not if some have gone, as from a ring buffer."""
+    note, files = folder / ".cut.json", sorted({str(holding.file) for holding, _ in wanted})
+    terms = digest_of(recipe.model_dump(exclude={"studies", "catalogue"}))
+    key = digest_of([(stamp_of(holding.file), holding.id, times) for holding, times in wanted])
+    with suppress(OSError, ValueError, TypeError, KeyError):
+        earlier = json.loads(note.read_bytes())
+        some_are_gone = earlier["terms"] == terms and not all(
+            Path(file).exists() for file in earlier["files"]
+        )
+        is_whole = all((folder / name).is_file() for name in earlier["names"])
+        if is_whole and (earlier["key"] == key or some_are_gone):
+            return earlier["names"], earlier["warnings"]
+    names, warnings = _cut(wanted, folder)
+    if names:
+        with writing(folder):
+            for stale in {path.name for path in folder.glob("*.mseed")} - set(names):
+                (folder / stale).unlink()
+        made = {"terms": terms, "key": key, "files": files, "names": names, "warnings": warnings}
+        write_text(note, json.dumps(made))
+    return names, warnings
 
 
 def take_records(
@@ -144,22 +166,13 @@ def take_records(
     recipe: Recipe,
     folder: Path,
 ) -> Taken:
-    """miniSEED is cut into `folder`, again only if its files have changed. Other files are used in place."""
-    note, earlier = folder / ".cut.json", ("", list[str](), list[str]())
-    with suppress(OSError, ValueError, TypeError):
-        key, names, warnings = json.loads(note.read_bytes())
-        if all((folder / name).is_file() for name in names):
-            earlier = key, names, warnings
+    """miniSEED is cut into `folder`. Other files are used where they lie."""
     metadata = _metadata(tuple(stations), tuple(map(stamp_of, files_under(stations))))
     selected = [holding for holding in holdings if _is_selected(holding, recipe)]
     network = _network(origin, selected, metadata, 1e3 * (recipe.radius_km or float("inf")))
     chosen = list(_choose(kind, origin, selected, network, recipe))
     wanted = [(holding, times) for holding, times in chosen if holding.is_miniseed]
-    key, names, warnings = earlier  # These stay where a ring buffer has since dropped the day.
-    if chosen and key != (fresh := digest_of([(stamp_of(one.file), one.id, times) for one, times in wanted])):
-        names, warnings = _cut(wanted, folder)
-        if wanted or earlier[0]:
-            write_text(note, json.dumps([fresh, names, warnings]))
+    names, warnings = _current_cuts(wanted, recipe, folder)
     in_place = sorted({holding.file for holding, _ in chosen if not holding.is_miniseed})
     if not (names or in_place):
         limited = " of the stations asked for" if recipe.select or recipe.radius_km else ""
