@@ -13,3 +13,8 @@ def unwatched(fraction: float) -> None:
 def portion(progress: Progress, index: int, count: int) -> Progress:
     """The callback for step `index` of `count` equal steps."""
     return lambda fraction: progress((index + fraction) / count)
+
+
+def between(progress: Progress, start: float, end: float) -> Progress:
+    """The callback for a step that takes the whole from the fraction `start` to `end`."""
+    return lambda fraction: progress(start + (end - start) * fraction)

@@ -5,7 +5,7 @@ the slip inversion, is a megathrust with two asperities. Both have noise and err
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import Path
 
@@ -162,18 +162,12 @@ def origin_settings(origin: Origin) -> dict[str, object]:
 
 
 def _asperities() -> list[Source]:
-    centre_m, usual = (0, 0, MEGATHRUST.depth_m), Source((), 0.0, 12.0, MomentTensor.from_plane(_PLANE))
-    return [
-        replace(
-            usual,
-            position_ned_m=plane_points(centre_m, _PLANE.strike_deg, _PLANE.dip_deg, 1e3 * x, 1e3 * y)
-            .ned_m[0]
-            .tolist(),
-            onset_s=1e3 * float(np.hypot(x, y)) / _FRONT_M_S,
-            tensor=MomentTensor.from_plane(_PLANE, m0_nm),
-        )
-        for x, y, m0_nm in _PATCHES
-    ]
+    centre_m, sources = (0, 0, MEGATHRUST.depth_m), []
+    for along_km, down_km, m0_nm in _PATCHES:
+        point = plane_points(centre_m, _PLANE.strike_deg, _PLANE.dip_deg, 1e3 * along_km, 1e3 * down_km)
+        onset_s = 1e3 * float(np.hypot(along_km, down_km)) / _FRONT_M_S
+        sources.append(Source(point.ned_m[0].tolist(), onset_s, 12.0, MomentTensor.from_plane(_PLANE, m0_nm)))
+    return sources
 
 
 def write(folder: Path) -> list[Path]:

@@ -5,7 +5,7 @@ from datetime import timedelta
 
 import numpy as np
 
-from asperity.engine.earth.geodesy import Origin, Place, azimuthal_gap_deg, place_at, signed_deg
+from asperity.engine.earth.geodesy import Origin, Place, place_at, signed_deg
 from asperity.engine.inversion.point.grade import MEANINGS, Quality
 from asperity.engine.inversion.point.mechanisms import Mode
 from asperity.engine.inversion.point.polarities import Polarities
@@ -42,8 +42,7 @@ class Publication:
 
     @property
     def gap_deg(self) -> float:
-        windows = self.solution.fit.windows
-        return azimuthal_gap_deg([windows.channels[i].azimuth_deg for i in np.flatnonzero(windows.weights)])
+        return self.solution.fit.windows.gap_deg
 
     def duration_s(self, source: Subevent | PointSolution) -> float:
         """From the first onset to the last end; for one impulse, what is typical of its moment."""

@@ -14,7 +14,7 @@ from asperity.engine.inversion.point.solution import PointSolution, Subevent
 from asperity.engine.source.tensor import SPHERICAL_NAMES, MomentTensor
 from asperity.formats.atomic import replacing
 from asperity.formats.publication import Publication
-from asperity.formats.report import printable
+from asperity.formats.text import printable
 
 _ROOT = "smi:local/asperity"
 _INVERSION_TYPES = {"full": "general", "deviatoric": "zero trace"}

@@ -7,6 +7,7 @@ import numpy as np
 from asperity.engine.source.focal_sphere import directions_at
 from asperity.engine.source.tensor import MomentTensor, ray_direction
 from asperity.formats.publication import Publication
+from asperity.formats.text import printable
 
 _WIDTH, _LABEL_WIDTH = 72, 15
 
@@ -24,10 +25,6 @@ def text_beachball(tensor: MomentTensor, rows: int = 15) -> list[str]:
         nearness = np.where(outside, -1, rays @ ray_direction(axis.azimuth_deg, 90 - axis.plunge_deg))
         cells.flat[nearness.argmax()] = name
     return ["".join(row).rstrip() for row in cells]
-
-
-def printable(text: str) -> str:
-    return "".join(character if character.isprintable() else "?" for character in text.replace("°", " deg"))
 
 
 def _wrapped(text: str, first: str) -> list[str]:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from itertools import chain
 from pathlib import Path
-from typing import TextIO
+from typing import Any, TextIO
 
 from asperity.engine.errors import InputError, blaming
 from asperity.formats.atomic import replacing
@@ -16,6 +16,7 @@ from asperity.formats.text import Line, read_head, read_lines
 
 Columns = Mapping[str, Collection[str]]
 """Each column's name in our code, and its other spellings. Case, blanks and punctuation do not count."""
+KeyedRows = list[dict[str, Any]]
 
 _TITLE_LINES = 30
 _SEPARATORS = ("\t", ";", ",", "|", " ")
@@ -143,3 +144,12 @@ def write_table(path: Path, header: Sequence[str], rows: Iterable[Sequence[objec
     with replacing(path) as temporary, temporary.open("w", encoding="utf-8", newline="") as stream:
         write_rows(stream, chain([header], rows))
     return path
+
+
+def write_keyed_tables(folder: Path, tables: Mapping[str, KeyedRows]) -> list[Path]:
+    """A CSV file named after each table that has any rows. The first row's keys are its header."""
+    return [
+        write_table(folder / f"{name}.csv", list(rows[0]), (list(row.values()) for row in rows))
+        for name, rows in tables.items()
+        if rows
+    ]

@@ -122,3 +122,8 @@ def read_lines(path: Path, *, keep_empty: bool = False) -> list[Line]:
     """Numbered lines without trailing blanks. A row of separators alone counts as empty."""
     texts = enumerate(read_text(path).split("\n"), start=1)
     return [Line(path, number, text.rstrip()) for number, text in texts if keep_empty or text.strip(" \t,;")]
+
+
+def printable(text: str) -> str:
+    """Fit for one line of a file that other programs read."""
+    return "".join(character if character.isprintable() else "?" for character in text.replace("°", " deg"))

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
+from asperity.engine.errors import InputError
 from asperity.workflow.study_file import FILE_NAME
 
 _CLOCK_TICK_NS = 20_000_000  # A file written twice within this keeps its time stamps.
@@ -88,3 +89,10 @@ class ContentDigests:
     def of_value(self, value: Any) -> list[str]:
         """For every file that a setting's value points at, its name and its hash."""
         return [f"{file.name} {self.of_file(file)}" for file in files_under(paths_in(value))]
+
+
+def spare_inputs(settings: Any, targets: Iterable[Path]) -> None:
+    """Refuse an export that would write over a file that the settings, as plain values, point at."""
+    inputs = {file.resolve() for file in files_under(paths_in(settings))}
+    if clash := next((target for target in targets if target.resolve() in inputs), None):
+        raise InputError("the export would overwrite an input", "Give another --out", file=clash)

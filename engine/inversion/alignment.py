@@ -97,7 +97,7 @@ class _Aligner:
                     tensor_nm, elementary_synthetics(provider, windows, point, shift), 1
                 )
                 lags_s, sums = best_lags_s(windows, synthetics, *bounds_s)
-                power = self.weights**2 @ windows.energy(synthetics)
+                power = windows.weighted_energy(synthetics)
                 explained = (self.weights**2 @ sums) ** 2 / power if power > 0 else 0.0
                 trials.append((explained, int(points[point]), pulse, shift, tensor_nm, lags_s, synthetics))
         _, point, pulse, shift, tensor_nm, lags_s, synthetics = max(trials, key=lambda trial: trial[0])

@@ -38,7 +38,7 @@ def station_delays(fit: WaveformFit, delays: Indices, most: int) -> Indices:
     records = np.where(windows.inside, windows.samples, 0) * windows.weights[:, None] ** 2
     length = 2 * records.shape[1] + 4 * most
     cross = np.fft.irfft(np.fft.rfft(records, length) * np.fft.rfft(fit.synthetics, length).conj(), length)
-    stations = np.array([channel.station for channel in windows.channels])
+    stations = windows.stations
     choices, best = np.arange(-most, most + 1), np.zeros_like(delays)
     for station in windows.stations_used:
         own = stations == station

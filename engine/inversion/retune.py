@@ -104,7 +104,7 @@ def retune(
     weighted = whole * windows.weights[:, None] * (True if overhang else windows.inside)
     projections = np.tensordot(synthetics, weighted_twice(windows, windows.samples), 2)
     moments_nm = damped_moments(np.tensordot(weighted, weighted, ((1, 2), (1, 2))), projections, positive)
-    promised = 1 - moments_nm @ projections / (windows.weights**2 @ windows.energy(windows.samples))
+    promised = 1 - moments_nm @ projections / windows.weighted_energy(windows.samples)
     centroids_s = shifts * windows.dt_s + [episode.pulse.centroid_s for episode in episodes]
 
     subevents, fit = [], WaveformFit(windows, np.zeros_like(windows.samples))

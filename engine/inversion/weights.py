@@ -5,7 +5,6 @@ from typing import Literal
 import numpy as np
 
 from asperity.engine.arrays import Floats
-from asperity.engine.inversion.point.screening import rms, station_maximum
 from asperity.engine.inversion.windows import Windows
 
 Scheme = Literal["balanced", "equal", "distance", "amplitude", "noise"]
@@ -19,9 +18,9 @@ def weights_by(scheme: Scheme, windows: Windows, noise_rms: Floats) -> Floats:
     if scheme == "distance":
         scales = 1 / np.maximum([channel.distance_m for channel in windows.channels], 1e3)
     elif scheme == "amplitude":
-        scales = station_maximum(windows, np.abs(windows.samples * windows.inside).max(axis=1) * used)
+        scales = windows.station_maximum(np.abs(windows.samples * windows.inside).max(axis=1) * used)
     elif scheme == "balanced":
-        sizes = station_maximum(windows, rms(windows, windows.samples) * used)
+        sizes = windows.station_maximum(windows.rms(windows.samples) * used)
         scales = np.maximum(sizes, _MOST_OVER_MEDIAN * np.median(sizes[used]))
     elif scheme == "noise" and (known := used & (noise_rms > 0)).any():
         # A short noise window can be quiet by chance, so no channel counts as far quieter than the rest.

@@ -3,8 +3,10 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from asperity.engine.arrays import Floats, Indices, Mask
+from asperity.engine.earth.geodesy import azimuthal_gap_deg
 
 
 @dataclass(frozen=True)
@@ -40,6 +42,16 @@ class Windows:
         return np.arange(self.samples.shape[1]) < self.lengths[:, None]
 
     @property
+    def stations(self) -> NDArray[np.str_]:
+        """Each channel's."""
+        return np.array([channel.station for channel in self.channels])
+
+    @property
+    def gap_deg(self) -> float:
+        """The azimuthal gap of the channels in use."""
+        return azimuthal_gap_deg([self.channels[i].azimuth_deg for i in np.flatnonzero(self.weights)])
+
+    @property
     def stations_used(self) -> tuple[str, ...]:
         used = (
             channel.station for channel, weight in zip(self.channels, self.weights, strict=True) if weight
@@ -49,6 +61,20 @@ class Windows:
     def energy(self, traces: Floats) -> Floats:
         """Each channel's unweighted sum of squares within its window."""
         return np.asarray(np.sum(np.where(self.inside, traces, 0.0) ** 2, axis=-1))
+
+    def weighted_energy(self, traces: Floats) -> np.float64:
+        """Σ (weight × trace)² over all windows. Of a residual, it is the misfit."""
+        return np.float64(self.weights**2 @ self.energy(traces))
+
+    def rms(self, traces: Floats) -> Floats:
+        return np.asarray(np.sqrt(self.energy(traces) / np.maximum(self.lengths, 1)))
+
+    def station_maximum(self, values: Floats) -> Floats:
+        """For each channel, the largest value among its station's channels."""
+        stations = np.unique(self.stations, return_inverse=True)[1]
+        largest = np.zeros(stations.max() + 1)
+        np.maximum.at(largest, stations, values)
+        return np.asarray(largest[stations])
 
     def reweighted(self, weights: Floats) -> "Windows":
         return replace(self, weights=weights)
@@ -64,8 +90,8 @@ class WaveformFit:
     def variance_reduction(self) -> float:
         """1 - Σ (w (d - s))² / Σ (w d)²."""
         windows = self.windows
-        residual = windows.weights**2 @ windows.energy(windows.samples - self.synthetics)
-        return float(1 - residual / (windows.weights**2 @ windows.energy(windows.samples)))
+        residual = windows.weighted_energy(windows.samples - self.synthetics)
+        return float(1 - residual / windows.weighted_energy(windows.samples))
 
     @property
     def channel_variance_reductions(self) -> Floats:
@@ -78,7 +104,7 @@ class WaveformFit:
         """Over each station's used channels, or over all of them where it has none in use."""
         windows = self.windows
         energy, residual = windows.energy(windows.samples), windows.energy(windows.samples - self.synthetics)
-        stations = np.array([channel.station for channel in windows.channels])
+        stations = windows.stations
         reductions = {}
         for station in dict.fromkeys(stations.tolist()):
             own = stations == station

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from asperity.engine.arrays import Floats, Mask
-from asperity.engine.progress import Progress, portion, unwatched
+from asperity.engine.progress import Progress, between, portion, unwatched
 from asperity.engine.tomography.arrivals import Arrivals, Misfit
 from asperity.engine.tomography.grid import Field
 from asperity.engine.tomography.layout import Footprint
@@ -97,14 +97,14 @@ def recover(
         layout,
         design.rules,
         iterations[0],
-        lambda done: progress(0.2 * done),
+        between(progress, 0, 0.2),
     )
     found = invert(
         arrivals,
         start,
         replace(design, layout=layout),
         iterations[1],
-        lambda done: progress(0.2 + 0.8 * done),
+        between(progress, 0.2, 1),
     )
     mislocation_m = np.linalg.norm((found.fit.hypocentres - trial.true_hypocentres)[:, :3], axis=1)
     return Recovery(

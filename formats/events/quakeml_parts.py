@@ -8,7 +8,7 @@ from xml.sax.saxutils import escape, quoteattr
 
 from asperity.formats.atomic import replacing
 from asperity.formats.events.event import ListedEvent, Pick
-from asperity.formats.report import printable
+from asperity.formats.text import printable
 
 _ROOT = "smi:local/asperity"
 _HEAD = f"""<?xml version="1.0" encoding="utf-8"?>

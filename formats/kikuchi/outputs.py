@@ -129,7 +129,7 @@ def _one_sigma_on(solution: PointSolution, gram: Floats, mode: Mode) -> Floats:
     """The summed tensor with every coefficient moved one standard deviation away from zero."""
     windows, elements = solution.fit.windows, ELEMENTS[: _ELEMENT_COUNTS.get(mode, 5)]
     freedom = max(windows.lengths[windows.weights > 0].sum() - len(elements) * len(solution.subevents), 1)
-    variance = windows.weights**2 @ windows.energy(windows.samples - solution.fit.synthetics) / freedom
+    variance = windows.weighted_energy(windows.samples - solution.fit.synthetics) / freedom
     sigmas = np.sqrt(variance * np.abs(np.diag(np.linalg.pinv(elements @ gram @ elements.T))))
     coefficients = np.linalg.lstsq(elements.T, solution.tensor.ned_nm, rcond=None)[0]
     return np.asarray((coefficients + np.copysign(sigmas, coefficients)) @ elements)

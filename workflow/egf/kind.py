@@ -6,7 +6,7 @@ from asperity.workflow.crust.stage import recognise_crust
 from asperity.workflow.egf.exports import EXPORTERS
 from asperity.workflow.egf.results import summarise, write_tables
 from asperity.workflow.egf.settings import EgfSettings
-from asperity.workflow.egf.small_events import NO_SMALL_EVENT
+from asperity.workflow.egf.small_events import SMALL_EVENT_FORM
 from asperity.workflow.egf.stages import STAGES
 from asperity.workflow.kinds import Kind, Recognised
 from asperity.workflow.records import intake
@@ -17,7 +17,9 @@ def _recognise(path: Path) -> Recognised | None:
 
 
 def _missing(settings: EgfSettings) -> list[str]:
-    return intake.missing(settings) + ([] if settings.small_events else [f"small events: {NO_SMALL_EVENT}"])
+    return intake.missing(settings) + (
+        [] if settings.small_events else [f"small events: add {SMALL_EVENT_FORM}"]
+    )
 
 
 KIND = Kind(

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from asperity.engine.greens.empirical.variation import COMPONENTS
-from asperity.formats.tables import write_table
+from asperity.formats.tables import KeyedRows, write_keyed_tables
 from asperity.workflow.egf.checks import nonlinearity, variation
 from asperity.workflow.egf.inversion import fault_layout, prepared
 from asperity.workflow.egf.ranking import ranking
@@ -14,11 +14,11 @@ from asperity.workflow.egf.ratios import ratios
 from asperity.workflow.egf.recordings import recordings
 from asperity.workflow.egf.settings import EgfSettings
 from asperity.workflow.egf.stages import SLIP
-from asperity.workflow.slip.results import Rows, summarise_slip, write_slip_tables
+from asperity.workflow.slip.results import summarise_slip, write_slip_tables
 from asperity.workflow.snapshot import Snapshot
 
 
-def small_event_rows(snapshot: Snapshot[EgfSettings]) -> Rows:
+def small_event_rows(snapshot: Snapshot[EgfSettings]) -> KeyedRows:
     found, ranked, layout = snapshot.result(ratios), snapshot.result(ranking), snapshot.result(fault_layout)
     rows = []
     for index, quake in enumerate(snapshot.result(recordings).small):
@@ -47,7 +47,7 @@ def small_event_rows(snapshot: Snapshot[EgfSettings]) -> Rows:
     return rows
 
 
-def _station_rows(snapshot: Snapshot[EgfSettings]) -> Rows:
+def _station_rows(snapshot: Snapshot[EgfSettings]) -> KeyedRows:
     ready, paired = snapshot.result(prepared), snapshot.result(recordings)
     fits = snapshot.result(SLIP.solution).fit.station_variance_reductions()
     return [
@@ -66,7 +66,7 @@ def _station_rows(snapshot: Snapshot[EgfSettings]) -> Rows:
     ]
 
 
-def _ratio_rows(snapshot: Snapshot[EgfSettings]) -> Rows:
+def _ratio_rows(snapshot: Snapshot[EgfSettings]) -> KeyedRows:
     rows = []
     for number, found in enumerate(snapshot.result(ratios).events, start=1):
         curves = dict(zip(found.stations, found.ratios, strict=True)) | {"median": found.average}
@@ -81,7 +81,7 @@ def _ratio_rows(snapshot: Snapshot[EgfSettings]) -> Rows:
     return rows
 
 
-def _variation_rows(snapshot: Snapshot[EgfSettings]) -> Rows:
+def _variation_rows(snapshot: Snapshot[EgfSettings]) -> KeyedRows:
     if (found := snapshot.optional(variation)) is None:
         return []
     return [
@@ -91,7 +91,7 @@ def _variation_rows(snapshot: Snapshot[EgfSettings]) -> Rows:
     ]
 
 
-def _site_rows(snapshot: Snapshot[EgfSettings]) -> Rows:
+def _site_rows(snapshot: Snapshot[EgfSettings]) -> KeyedRows:
     return [
         {
             "station": site.station,
@@ -130,8 +130,4 @@ def write_tables(snapshot: Snapshot[EgfSettings], folder: Path) -> list[Path]:
         "variation": _variation_rows(snapshot),
         "nonlinearity": _site_rows(snapshot),
     }
-    return write_slip_tables(SLIP, snapshot, folder) + [
-        write_table(folder / f"{name}.csv", list(rows[0]), (list(row.values()) for row in rows))
-        for name, rows in tables.items()
-        if rows
-    ]
+    return write_slip_tables(SLIP, snapshot, folder) + write_keyed_tables(folder, tables)

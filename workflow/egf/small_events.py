@@ -18,7 +18,7 @@ from asperity.workflow.records.stations import Network
 from asperity.workflow.settings import plain
 from asperity.workflow.stage import Context, stage
 
-NO_SMALL_EVENT = "add one to small_events, as [{records = PATH, time, latitude, longitude, depth_km, m0_nm}]"
+SMALL_EVENT_FORM = "one to small_events, as [{records = PATH, time, latitude, longitude, depth_km, m0_nm}]"
 
 records = records_stage(local_reach)
 crust = replace(any_crust, applies=lambda s: bool(s.model.layers or s.model.name or s.inputs.model))
@@ -65,9 +65,7 @@ def _origin(small: SmallEvent, paths: list[Path], mainshock: Origin) -> tuple[Or
 def small_records(context: Context[EgfSettings]) -> list[EventRecords]:
     settings, mainshock = context.settings, context.result(event).origin
     if not settings.small_events:
-        raise InputError(
-            "there is no small event to serve as a Green's function", NO_SMALL_EVENT.capitalize()
-        )
+        raise InputError("there is no small event to serve as a Green's function", f"Add {SMALL_EVENT_FORM}")
     paths = [small.records or settings.inputs.records for small in settings.small_events]
     events = []
     for index, (small, own) in enumerate(zip(settings.small_events, paths, strict=True)):

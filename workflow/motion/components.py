@@ -23,6 +23,7 @@ from asperity.engine.signal.resampling import FLAT_FRACTION
 from asperity.workflow.motion.catalogue import Recording, Source
 from asperity.workflow.motion.choices import Decisions, Method
 from asperity.workflow.motion.loading import Reading, load
+from asperity.workflow.records.selection import BY_THE_USER
 
 Status = Literal["suggested", "set", "agency", "reviewed"]
 _LISTED_SPIKES = 3
@@ -152,7 +153,7 @@ class Component:
     @property
     def left_out(self) -> str:
         if self.is_excluded:
-            return "left out by records.exclude"
+            return BY_THE_USER
         return "" if self._is_among(self.decisions.included) else self.rejection
 
     @property

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from asperity.engine.motion.measures import Measures
 from asperity.formats.atomic import replacing
 from asperity.formats.tables import write_rows, write_table
-from asperity.workflow.cache import Cache
+from asperity.workflow.cache import FOLDER_NAME, Cache
 from asperity.workflow.motion.rows import Batch, Row
 from asperity.workflow.motion.settings import MotionSettings
 from asperity.workflow.motion.stages import archive
@@ -91,7 +91,7 @@ def _texts(
     snapshot: Snapshot[MotionSettings], label: str, write: Callable[[list[Row]], str]
 ) -> Iterator[str]:
     """A text for each batch. They are remembered, so that one decision does not format every record again."""
-    found, cache = snapshot.result(archive), Cache(snapshot.folder / ".cache")
+    found, cache = snapshot.result(archive), Cache(snapshot.folder / FOLDER_NAME)
 
     def packed(batch: Batch) -> NDArray[np.uint8]:
         return np.frombuffer(write(batch.rows()).encode(errors="replace"), np.uint8)

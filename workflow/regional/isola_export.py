@@ -19,9 +19,9 @@ from asperity.formats.atomic import write_text
 from asperity.formats.isola import controls, outputs
 from asperity.formats.isola.records import four_column_text
 from asperity.formats.models.isola import crustal_text
-from asperity.formats.report import printable
+from asperity.formats.text import printable
 from asperity.workflow.crust.stage import crust
-from asperity.workflow.input_files import files_under, paths_in
+from asperity.workflow.input_files import spare_inputs
 from asperity.workflow.records.event import event
 from asperity.workflow.records.stations import Station, stations
 from asperity.workflow.regional.advice import records
@@ -240,7 +240,5 @@ def write_run(snapshot: Snapshot[RegionalSettings], folder: Path) -> list[Path]:
         **dict(_result_files(snapshot, grid)),
         "README.txt": "".join(f"{text}\n" for text in _differences(snapshot, sites)),
     }
-    inputs = {file.resolve() for file in files_under(paths_in(plain(snapshot.settings)))}
-    if clash := next((name for name in files if (folder / name).resolve() in inputs), None):
-        raise InputError("the export would overwrite an input", "Give another --out", file=folder / clash)
+    spare_inputs(plain(snapshot.settings), (folder / name for name in files))
     return [write_text(folder / name, text) for name, text in files.items()]

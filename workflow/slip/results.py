@@ -11,12 +11,10 @@ from asperity.engine.inversion.slip.asperities import find_asperities
 from asperity.engine.inversion.slip.checks import Comparison
 from asperity.engine.inversion.slip.model import SlipModel
 from asperity.engine.inversion.slip.solve import SmoothingCurve, VelocityScan
-from asperity.formats.tables import write_table
+from asperity.formats.tables import KeyedRows, write_keyed_tables
 from asperity.workflow.slip.stages import SlipStages
 from asperity.workflow.snapshot import Snapshot
 from asperity.workflow.sources.outputs import summarise_channels, summarise_tensor, write_fit
-
-Rows = list[dict[str, Any]]
 
 
 def _location(model: SlipModel, origin: Origin | None, along_m: float, down_dip_m: float) -> dict[str, Any]:
@@ -33,7 +31,7 @@ def _location(model: SlipModel, origin: Origin | None, along_m: float, down_dip_
     }
 
 
-def _asperity_rows(model: SlipModel, origin: Origin | None) -> Rows:
+def _asperity_rows(model: SlipModel, origin: Origin | None) -> KeyedRows:
     return [
         {
             "name": asperity.name,
@@ -49,7 +47,7 @@ def _asperity_rows(model: SlipModel, origin: Origin | None) -> Rows:
     ]
 
 
-def _element_rows(model: SlipModel, origin: Origin | None) -> Rows:
+def _element_rows(model: SlipModel, origin: Origin | None) -> KeyedRows:
     columns: dict[str, Floats] = {
         "slip_m": model.slip_m,
         "rake": model.element_rakes_deg,
@@ -64,7 +62,7 @@ def _element_rows(model: SlipModel, origin: Origin | None) -> Rows:
     ]
 
 
-def _scan_rows(scan: VelocityScan | None) -> Rows:
+def _scan_rows(scan: VelocityScan | None) -> KeyedRows:
     return [
         {
             "rupture_velocity_km_s": trial.model.rupture_velocity_m_s / 1e3,
@@ -76,7 +74,7 @@ def _scan_rows(scan: VelocityScan | None) -> Rows:
     ]
 
 
-def _smoothing_rows(curve: SmoothingCurve | None) -> Rows:
+def _smoothing_rows(curve: SmoothingCurve | None) -> KeyedRows:
     return [
         {
             "smoothing": trial.smoothing,
@@ -90,7 +88,7 @@ def _smoothing_rows(curve: SmoothingCurve | None) -> Rows:
     ]
 
 
-def _check_rows(comparisons: list[Comparison]) -> Rows:
+def _check_rows(comparisons: list[Comparison]) -> KeyedRows:
     return [
         {
             "check": comparison.label,
@@ -146,7 +144,7 @@ def write_slip_tables(stages: SlipStages, snapshot: Snapshot[Any], folder: Path)
     solution, origin = snapshot.result(stages.solution), snapshot.result(stages.setup).origin
     model, fit = solution.model, solution.fit
     write_fit(fit, folder)
-    tables: dict[str, Rows] = {
+    tables: dict[str, KeyedRows] = {
         "slip": _element_rows(model, origin),
         "asperities": _asperity_rows(model, origin),
         "moment_rate": [
@@ -157,8 +155,4 @@ def write_slip_tables(stages: SlipStages, snapshot: Snapshot[Any], folder: Path)
         "smoothing": _smoothing_rows(solution.curve),
         "slip_checks": _check_rows(stages.comparisons(snapshot)),
     }
-    return [folder / "waveforms.csv"] + [
-        write_table(folder / f"{name}.csv", list(rows[0]), (list(row.values()) for row in rows))
-        for name, rows in tables.items()
-        if rows
-    ]
+    return [folder / "waveforms.csv", *write_keyed_tables(folder, tables)]

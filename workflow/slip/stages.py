@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from fnmatch import fnmatchcase
 from typing import Any
 
 import numpy as np
@@ -25,6 +24,7 @@ from asperity.engine.inversion.slip.solve import (
     scan_velocities,
 )
 from asperity.formats.fsp import read_fsp
+from asperity.workflow.records.codes import matches
 from asperity.workflow.slip.settings import SlipStudy
 from asperity.workflow.slip.setup import SlipSetup
 from asperity.workflow.snapshot import Snapshot
@@ -113,16 +113,11 @@ def _judge_solution(context: Context[SlipStudy], problem: SlipProblem, solution:
 def _station_variants(context: Context[SlipStudy], problem: SlipProblem) -> Variants:
     windows, settings = problem.windows, context.settings.slip
     used = windows.stations_used
-    groups = []
-    if settings.without_stations:
-        named = []
-        for code in settings.without_stations:
-            patterns = (code.upper(), f"*.{code.upper()}")
-            matches = [s for s in used if s == code or any(fnmatchcase(s.upper(), p) for p in patterns)]
-            if not matches:
-                context.warn(f"slip.without_stations names {code}, which is not a station in use.")
-            named += matches
-        groups += [list(dict.fromkeys(named))] if named else []
+    for code in settings.without_stations:
+        if not any(matches([code], station) for station in used):
+            context.warn(f"slip.without_stations names {code}, which is not a station in use.")
+    named = [station for code in settings.without_stations for station in used if matches([code], station)]
+    groups = [list(dict.fromkeys(named))] if named else []
     if settings.jackknife:
         groups += [[station] for station in used]
     if any(len(group) == len(used) for group in groups):

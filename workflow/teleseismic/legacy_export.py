@@ -5,14 +5,13 @@ from pathlib import Path
 
 import numpy as np
 
-from asperity.engine.errors import InputError
 from asperity.engine.greens.teleseismic.greens import legacy_lag_s
 from asperity.engine.greens.teleseismic.instruments import PoleZero
 from asperity.formats.atomic import write_text
 from asperity.formats.kikuchi import outputs
 from asperity.formats.kikuchi.records import LegacyRecord, records_text, title_for
 from asperity.formats.kikuchi.structure import structure_text
-from asperity.workflow.input_files import files_under, paths_in
+from asperity.workflow.input_files import spare_inputs
 from asperity.workflow.settings import plain
 from asperity.workflow.snapshot import Snapshot
 from asperity.workflow.teleseismic.earthquake import earthquake, legacy_run
@@ -94,7 +93,5 @@ def export_kikuchi(snapshot: Snapshot[TeleseismicSettings], folder: Path) -> lis
     )
     title = title_for(name, origin) if origin and not legacy else legacy.records.title if legacy else name
     texts = {"fort.1": records_text(title, records), "fort.2": structure_text(layers, structure_title)}
-    inputs = {path.resolve() for path in files_under(paths_in(plain(snapshot.settings.inputs)))}
-    if taken := next((name for name in texts if (folder / name).resolve() in inputs), None):
-        raise InputError("the export would overwrite an input", "Give another --out", file=folder / taken)
+    spare_inputs(plain(snapshot.settings), (folder / name for name in texts))
     return [write_text(folder / name, text) for name, text in (texts | _results(snapshot, run)).items()]

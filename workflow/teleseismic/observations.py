@@ -7,7 +7,6 @@ from functools import partial
 import numpy as np
 
 from asperity.engine.arrays import Floats
-from asperity.engine.earth.geodesy import azimuthal_gap_deg
 from asperity.engine.errors import InputError
 from asperity.engine.greens.teleseismic.greens import BodyWaveGreens
 from asperity.engine.inversion.alignment import Reference, align, best_lags_s
@@ -196,8 +195,7 @@ def observations(context: Context[TeleseismicSettings]) -> Observations:
     used = context.result(weights).copy()
     used[list(aligned.rejected if aligned else ())] = 0.0
     windows = cut.windows(shifts_s, used)
-    gap_deg = azimuthal_gap_deg([cut.channels[i].azimuth_deg for i in np.flatnonzero(used)])
-    if gap_deg > _WIDEST_GAP_DEG:
+    if (gap_deg := windows.gap_deg) > _WIDEST_GAP_DEG:
         context.warn(
             f"The azimuthal gap is {gap_deg:.0f}°: with stations on one side, position trades off with time."
         )

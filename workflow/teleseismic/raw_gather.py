@@ -52,6 +52,14 @@ def _ray(phase: Phase, station: Station, arrival: Arrival, layers: Structure, de
     return spread(ray, arrival.gradient_s_m, layers)
 
 
+def _may_hold(trace: Trace, component: Component) -> bool:
+    """A vertical holds nothing of R or T, and a horizontal nothing of Z."""
+    if trace.orientation is None:
+        return True
+    dip_deg = abs(trace.orientation.dip_deg)
+    return dip_deg > 5 if component == "Z" else dip_deg < 85
+
+
 def _traces_of(
     context: Context[TeleseismicSettings],
     phase: Phase,
@@ -65,9 +73,7 @@ def _traces_of(
     relevant = {
         id: trace
         for id, trace in records.traces.items()
-        if trace.station in spans
-        and (trace.orientation is None or abs(trace.orientation.dip_deg) > 5 if letter == "Z" else True)
-        and (trace.orientation is None or abs(trace.orientation.dip_deg) < 85 or letter == "Z")
+        if trace.station in spans and _may_hold(trace, letter)
     }
     found: dict[str, Trace] = {}
     for exclude in (settings.exclude, []) if settings.exclude else ([],):

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from asperity.engine.earth.geodesy import Origin, azimuthal_gap_deg, place_at
+from asperity.engine.earth.geodesy import Origin, place_at
 from asperity.engine.errors import InputError
 from asperity.engine.inversion.point.solution import PointSolution, Subevent
 from asperity.engine.inversion.slip.solve import SlipSolution
@@ -16,7 +16,7 @@ from asperity.formats.gmt.figure import write_figures
 from asperity.formats.gmt.fits import fit_figures
 from asperity.formats.kikuchi.records import G_PER_SPREADING_M
 from asperity.formats.publication import Publication
-from asperity.formats.tables import write_table
+from asperity.formats.tables import KeyedRows, write_keyed_tables, write_table
 from asperity.workflow.kinds import Exporter
 from asperity.workflow.slip.exports import slip_exporters, slip_figures
 from asperity.workflow.slip.results import summarise_slip, write_slip_tables
@@ -59,7 +59,7 @@ def current_fit(snapshot: Current) -> WaveformFit | None:
     return found.solution.fit if found else None
 
 
-def _record_rows(snapshot: Current, fit: WaveformFit) -> list[dict[str, Any]]:
+def _record_rows(snapshot: Current, fit: WaveformFit) -> KeyedRows:
     cut, shifts_s = snapshot.result(gather), snapshot.result(observations).shifts_s
     return [
         row
@@ -84,9 +84,7 @@ def summarise(snapshot: Current) -> dict[str, Any]:
     return summary | {
         "method": snapshot.settings.inversion.method,
         "misfit": 1 - solution.fit.variance_reduction,
-        "gap_deg": azimuthal_gap_deg(
-            [windows.channels[i].azimuth_deg for i in np.flatnonzero(windows.weights)]
-        ),
+        "gap_deg": windows.gap_deg,
         "channels": _record_rows(snapshot, solution.fit),
     }
 
@@ -97,8 +95,7 @@ def write_results(snapshot: Current, folder: Path) -> None:
         write_slip_tables(SLIP, snapshot, folder)
     else:
         write_solution(solution, folder)
-    rows = _record_rows(snapshot, solution.fit)
-    write_table(folder / "records.csv", list(rows[0]), (list(row.values()) for row in rows))
+    write_keyed_tables(folder, {"records": _record_rows(snapshot, solution.fit)})
     if retuned := snapshot.optional(retuning):
         pulses = zip(retuned.episodes, retuned.moments_nm, strict=True)
         write_table(

@@ -14,7 +14,7 @@ from asperity.engine.inversion.windows import Windows
 
 def station_rows(windows: Windows) -> list[Indices]:
     """Each station's channels, in the order of the provider's stations."""
-    names = np.array([channel.station for channel in windows.channels])
+    names = windows.stations
     return [np.flatnonzero(names == station) for station in dict.fromkeys(names.tolist())]
 
 

@@ -12,7 +12,7 @@ from asperity.engine.earth.model import LayeredModel
 from asperity.engine.greens.wavenumber import bessel
 from asperity.engine.greens.wavenumber.medium import check_solid, slowest_wave_m_s
 from asperity.engine.greens.wavenumber.sweep import BLOCK, sum_wavenumbers
-from asperity.engine.progress import Progress, unwatched
+from asperity.engine.progress import Progress, between, unwatched
 from asperity.engine.signal.band import Transfer
 from asperity.engine.threads import map_threads
 
@@ -73,7 +73,7 @@ def _spectra(
         last_pole=highest / slowest_wave_m_s(model, highest / (2 * np.pi)),
         last_k=np.hypot(decay_limit / depths_m[0], 1.2 * highest / model.vs_m_s.min()),
         beta=decay_limit + 2,
-        progress=lambda fraction: progress(0.05 * fraction),
+        progress=between(progress, 0, 0.05),
     )
     steps = table.widths.size * BLOCK * tops_m.size
     LAYER_STEPS.check(steps * omegas.size, bessel.SMALLER)
@@ -92,7 +92,7 @@ def _spectra(
     # Each task takes low and high frequencies, so that all last about as long.
     count = int(np.clip(steps * omegas.size / _STEPS_PER_TASK, min(16, omegas.size), omegas.size))
     tasks = [range(first, omegas.size, count) for first in range(count)]
-    map_threads(solve, tasks, progress=lambda fraction: progress(0.05 + 0.95 * fraction))
+    map_threads(solve, tasks, progress=between(progress, 0.05, 1))
     return spectra
 
 
@@ -135,7 +135,7 @@ def fundamental_responses(
         omegas,
         2 * np.pi / period_m,
         accuracy.decay_limit,
-        lambda fraction: progress(0.9 * fraction),
+        between(progress, 0, 0.9),
     )
 
     source = (moment_rate(omegas) * np.exp(1j * omegas * window.start_s)).astype(np.complex64)
@@ -154,5 +154,5 @@ def fundamental_responses(
                 fft.irfft(padded[: len(chosen)], window.count), undamp, out=out[first : first + batch]
             )
 
-    map_threads(to_time, range(depths_m.size), progress=lambda fraction: progress(0.9 + 0.1 * fraction))
+    map_threads(to_time, range(depths_m.size), progress=between(progress, 0.9, 1))
     return traces

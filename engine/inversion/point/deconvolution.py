@@ -61,7 +61,7 @@ class _Deconvolution:
         return self.windows.samples - sum((one.synthetic for one in found), start=0.0)
 
     def misfit(self, found: Sequence[_Found]) -> float:
-        return float(self.windows.weights**2 @ self.windows.energy(self.residual(found)))
+        return float(self.windows.weighted_energy(self.residual(found)))
 
     def scan(
         self, index: int, residual: Floats, progress: Progress, refitted: Floats | None = None
@@ -89,7 +89,7 @@ class _Deconvolution:
         diagram, moved = self.scan(index, residual, progress)
         old, weighted = found[index], weighted_twice(self.windows, found[index].synthetic)
         overlap, power = np.vdot(weighted, residual), np.vdot(weighted, old.synthetic)
-        promised = diagram.explained[moved.cell] * (self.windows.weights**2 @ self.windows.energy(residual))
+        promised = diagram.explained[moved.cell] * self.windows.weighted_energy(residual)
         if rescale and overlap > 0 and overlap**2 / power >= promised:
             return _Found(old.cell, old.elementary, old.tensor_nm * overlap / power)
         return moved

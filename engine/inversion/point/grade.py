@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from asperity.engine.earth.geodesy import azimuthal_gap_deg
 from asperity.engine.inversion.point.resampling import Resampling
 from asperity.engine.inversion.point.solution import PointSolution
+from asperity.engine.wording import counted
 
 MEANINGS = {"A": "good", "B": "fair", "C": "doubtful", "D": "not to be trusted"}
 _LEAST_DC_PERCENT = 20.0
@@ -58,7 +58,7 @@ def assess(
 ) -> Quality:
     windows, fit = solution.fit.windows, solution.fit.variance_reduction
     count, condition = len(windows.stations_used), solution.condition_number
-    gap_deg = azimuthal_gap_deg([windows.channels[i].azimuth_deg for i in np.flatnonzero(windows.weights)])
+    gap_deg = windows.gap_deg
     reductions = solution.fit.station_variance_reductions()
     typical = float(np.median([reductions[station] for station in windows.stations_used]))
     criteria = [
@@ -69,7 +69,7 @@ def assess(
             f"median station's variance reduction {typical:.2f}",
             _at_least(typical, 0.5, 0.3, 0.1),
         ),
-        Criterion("stations", f"{count} station{'s' * (count != 1)}", _at_least(count, 6, 4, 2)),
+        Criterion("stations", counted(count, "station"), _at_least(count, 6, 4, 2)),
         Criterion("gap", f"azimuthal gap {gap_deg:.0f}°", _at_most(gap_deg, 180, 240, 320)),
     ]
     if np.isfinite(condition):

@@ -19,22 +19,10 @@ _FEWEST_STATIONS = 3
 _ROUNDS = 3
 
 
-def rms(windows: Windows, traces: Floats) -> Floats:
-    return np.asarray(np.sqrt(windows.energy(traces) / np.maximum(windows.lengths, 1)))
-
-
-def station_maximum(windows: Windows, values: Floats) -> Floats:
-    """For each channel, the largest value among its station's channels."""
-    stations = np.unique([channel.station for channel in windows.channels], return_inverse=True)[1]
-    largest = np.zeros(stations.max() + 1)
-    np.maximum.at(largest, stations, values)
-    return np.asarray(largest[stations])
-
-
 def noisy_channels(windows: Windows, noise_rms: Floats) -> dict[int, str]:
     """Noise is judged against the signal to be expected there, so that a quiet channel on a node is kept."""
-    signal = rms(windows, windows.samples)
-    clear = station_maximum(windows, np.where(signal > LEAST_SIGNAL_TO_NOISE * noise_rms, signal, 0))
+    signal = windows.rms(windows.samples)
+    clear = windows.station_maximum(np.where(signal > LEAST_SIGNAL_TO_NOISE * noise_rms, signal, 0))
     if clear.any():
         distances_m = np.maximum([channel.distance_m for channel in windows.channels], 1e3)
         clear = np.maximum(clear, np.median((clear * distances_m)[clear > 0]) / distances_m)
@@ -49,25 +37,24 @@ def _even_handed_fit(
 ) -> tuple[WaveformFit, Floats]:
     """A fit that no channel can dominate, and the amplitude that its moment gives on average."""
     nearby = SampledGreens(ShiftedResponses.of(provider, windows, points, shifts).samples, -int(shifts[-1]))
-    source_type, observed = SourceType(), rms(windows, windows.samples)
-    basis_rms = rms(
-        windows,
+    source_type, observed = SourceType(), windows.rms(windows.samples)
+    basis_rms = windows.rms(
         np.einsum(
             "be,pect->pbct",
             source_type.basis,
             nearby.responses(np.arange(points.size), 0, windows.samples.shape[1]),
         ),
     )
-    typical = np.array([station_maximum(windows, np.sqrt(np.mean(one**2, axis=0))) for one in basis_rms])
+    typical = np.array([windows.station_maximum(np.sqrt(np.mean(one**2, axis=0))) for one in basis_rms])
     usual = np.median(typical, axis=0)
-    usual *= np.median((station_maximum(windows, observed) / usual)[windows.weights > 0])
+    usual *= np.median((windows.station_maximum(observed) / usual)[windows.weights > 0])
     even = windows.reweighted((windows.weights > 0) / np.maximum(usual, observed**2 / usual))
     diagram = PointSearch(nearby, even, shifts, source_type).scan(even.samples)
     point, column = cell = diagram.best()
     synthetics = np.tensordot(
         diagram.tensors_nm[cell], elementary_synthetics(nearby, even, point, int(shifts[column])), 1
     )
-    predicted = station_maximum(windows, rms(windows, synthetics))
+    predicted = windows.station_maximum(windows.rms(synthetics))
     return WaveformFit(even, synthetics), typical[point] * np.median(predicted / typical[point])
 
 
@@ -92,12 +79,12 @@ def _discordant(
     fit, typical = _even_handed_fit(provider, windows, points, shifts)
     used, observed, predicted = (
         windows.weights > 0,
-        rms(windows, windows.samples),
-        rms(windows, fit.synthetics),
+        windows.rms(windows.samples),
+        windows.rms(fit.synthetics),
     )
     # Least squares shrinks a poor fit, so compare with what the median station shows.
-    at_station = np.maximum(station_maximum(windows, predicted), typical * _NEAR_NODE)
-    level = np.median((station_maximum(windows, observed * used) / at_station)[used])
+    at_station = np.maximum(windows.station_maximum(predicted), typical * _NEAR_NODE)
+    level = np.median((windows.station_maximum(observed * used) / at_station)[used])
     excess = observed / (level * np.maximum(at_station, typical * 2 * _NEAR_NODE))
     is_strong = predicted > np.maximum(at_station, typical) * _NEAR_NODE
     overlap = np.sum(windows.samples * fit.synthetics * windows.inside, axis=1) / windows.lengths

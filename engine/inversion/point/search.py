@@ -71,7 +71,7 @@ class PointSearch:
         grams: Floats | None = None,
     ) -> None:
         """`shifts` are rising delays in samples. `grams` (point, 6, 6) stand in for those of all shifts."""
-        if not windows.weights**2 @ windows.energy(windows.samples) > 0:
+        if not windows.weighted_energy(windows.samples) > 0:
             raise InputError(
                 "no channel with a signal is left to fit", "Use more stations, or another window"
             )
@@ -131,6 +131,6 @@ class PointSearch:
 
         map_threads(fit, self._chunks(), progress=progress)
         self._has_grams = True
-        energy = windows.weights**2 @ windows.energy(residual)
+        energy = windows.weighted_energy(residual)
         share = explained / energy if energy > 0 else np.zeros(self.shape)
         return CorrelationMap(tensors, share, np.ones(self.shape, bool) if allowed is None else allowed)

@@ -25,7 +25,7 @@ def _stations_prefer(best: WaveformFit, rival: Floats) -> bool:
     by_channel = windows.weights**2 * (
         windows.energy(windows.samples - rival) - windows.energy(windows.samples - best.synthetics)
     )
-    stations = np.array([channel.station for channel in windows.channels])
+    stations = windows.stations
     losses = np.array([by_channel[stations == station].sum() for station in windows.stations_used])
     if (count := losses.size) < 2:
         return True

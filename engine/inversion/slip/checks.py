@@ -124,7 +124,7 @@ def recover_checkerboard(
             spectrum = fft.rfft((windows.samples - fit.synthetics)[channel, :length])
             phases = np.exp(2j * np.pi * random.random(spectrum.size))
             noise[channel, :length] = fft.irfft(spectrum * phases, length)
-    clean_energy, fitted_energy = (windows.weights**2 @ windows.energy(t) for t in (clean, fit.synthetics))
+    clean_energy, fitted_energy = (windows.weighted_energy(t) for t in (clean, fit.synthetics))
     records = clean + noise * np.sqrt(clean_energy / fitted_energy)
     synthetic = replace(problem, windows=replace(windows, samples=records))
     trial = TrialSeries(solution.smoothing).solve(synthetic, board.rupture_velocity_m_s, None, progress)

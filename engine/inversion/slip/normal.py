@@ -92,7 +92,7 @@ def build_normal_equations(
     """
     windows, ticks, unknowns = problem.windows, problem.ticks(velocity_m_s), problem.unknown_count
     used = np.flatnonzero((windows.weights != 0) & (windows.lengths > 0))
-    energy = float(windows.weights**2 @ windows.energy(windows.samples))
+    energy = float(windows.weighted_energy(windows.samples))
     if not 0 < energy < np.inf:
         raise InputError("no record with a signal is left to fit", "Use more stations, or move the windows")
     pieces = np.column_stack([used, np.zeros_like(used), windows.lengths[used]]).astype(np.int64)

@@ -14,7 +14,7 @@ from asperity.engine.inversion.slip.problem import SlipProblem
 from asperity.engine.inversion.slip.smoothing import Roughness, abic, independent_samples
 from asperity.engine.inversion.slip.splitting import LowRankFactor, split
 from asperity.engine.inversion.windows import WaveformFit
-from asperity.engine.progress import Progress, portion, unwatched
+from asperity.engine.progress import Progress, between, portion, unwatched
 from asperity.engine.threads import one_blas_thread
 
 SMOOTHINGS = (0.001, 0.003, 0.01, 0.03, 0.1, 0.3, 1.0, 3.0, 10.0, 30.0, 100.0, 300.0, 1000.0)
@@ -211,17 +211,13 @@ def invert_slip(
     `smoothing` is mom3's beta0: β = smoothing × (sum of squares of W A) / (sum of squares of L). Left out,
     it is chosen by ABIC.
     """
-    solver, solving = Solver(problem, velocity_m_s, portion(progress, 0, 5)), _after(progress, 0.2)
+    solver, solving = Solver(problem, velocity_m_s, between(progress, 0, 0.2)), between(progress, 0.2, 1)
     if smoothing is None:
         curve = solver.smoothing_curve(start, solving)
         trial = solver.solve(curve.best.smoothing, curve.best.model)
     else:
         curve, trial = None, solver.solve(smoothing, start, solving)
     return SlipSolution(trial.model, solver.fit(trial.model), trial.smoothing, trial.objective, curve)
-
-
-def _after(progress: Progress, done: float) -> Progress:
-    return lambda fraction: progress(done + (1 - done) * fraction)
 
 
 def scan_velocities(
