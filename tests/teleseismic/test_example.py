@@ -117,6 +117,13 @@ def test_impossible_settings_are_explained(study, setting, message):
     assert (done.status, message in " ".join(done.err.split())) == (2, True), done.err
 
 
+def test_sh_from_lone_horizontals_is_explained(study):
+    records = sorted(study.folder.glob("data/two-faults/sac/*.BH[Z1].sac"))
+    study.change({"inputs.records": records, "windows.phases": ["SH"]})
+    done = asperity("run", study.folder)
+    assert (done.status, "SH needs both horizontals" in " ".join(done.err.split())) == (2, True), done.err
+
+
 def test_gmt_scripts_are_written_even_without_gmt(study, monkeypatch):
     monkeypatch.setenv("PATH", "")
     assert any(path.suffix == ".sh" for path in study.export("gmt"))

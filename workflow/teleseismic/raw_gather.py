@@ -235,9 +235,10 @@ def raw_gather(
             channel = Channel(id, code, phase, station.distance_m, station.azimuth_deg)
             candidates.append(_Candidate(channel, rays[phase, code], by_station[code], traces[code]))
     if not candidates:
-        raise InputError(
-            f"no record can be used. {context.remarks.warnings[0]}", "Check the origin time and records"
-        )
+        # A station that lacks a component is left out with no warning.
+        latest = [f"{item.id}: {item.reason}" for item in context.remarks.excluded[-1:]]
+        why = " ".join(context.remarks.warnings[:1] or latest)
+        raise InputError(f"no record can be used. {why}", "Check the origin time and records")
     own_rays, count = tuple(one.ray for one in candidates), max(round(length_s / dt_s), 2)
     return _gather(
         context,
