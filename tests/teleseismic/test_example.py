@@ -118,7 +118,7 @@ def test_impossible_settings_are_explained(study, setting, message):
 
 
 def test_sh_from_lone_horizontals_is_explained(study):
-    records = sorted(study.folder.glob("data/two-faults/sac/*.BH[Z1].sac"))
+    records = sorted(study.folder.glob("data/two-faults/sac/XX.SYN01..BH[Z1].sac"))
     study.change({"inputs.records": records, "windows.phases": ["SH"]})
     done = asperity("run", study.folder)
     assert (done.status, "SH needs both horizontals" in " ".join(done.err.split())) == (2, True), done.err
