@@ -61,10 +61,8 @@ def _digital(
 ) -> list[Accelerogram]:
     offset_m = 1e3 * distance_km * np.exp(1j * np.radians(azimuth_deg))
     site = Site("XX", code, "Synthetic", place_at(_EPICENTRE, offset_m.real, offset_m.imag))
-    times_s, slant_m = (
-        np.arange(0, length_s, ARCHIVE_DT_S) - _PRE_EVENT_S,
-        float(np.hypot(1e3 * distance_km, 9e3)),
-    )
+    times_s = np.arange(0, length_s, ARCHIVE_DT_S) - _PRE_EVENT_S
+    slant_m = float(np.hypot(1e3 * distance_km, 9e3))
     start, records = _EVENT.time and _EVENT.time - timedelta(seconds=_PRE_EVENT_S), []
     for channel, axis in _AXES.items():
         samples = _shaking(rng, times_s, 5.8, slant_m, axis is UP)

@@ -156,10 +156,8 @@ def _sensors(patterns: Sequence[str], content: bytes) -> dict[_Sensor, Place]:
 
 def _download(folder: Path, service: Service, times: dict[str, Any], sensor: _Sensor) -> tuple[str, str]:
     """The outcome's name, and the reason if it failed. Responses come last: records may not be there."""
-    records, metadata = (
-        folder / "waveforms" / f"{sensor.name}.mseed",
-        folder / "stations" / f"{sensor.name}.xml",
-    )
+    records = folder / "waveforms" / f"{sensor.name}.mseed"
+    metadata = folder / "stations" / f"{sensor.name}.xml"
     if records.exists() and metadata.exists():
         return "kept", ""
     query = times | {

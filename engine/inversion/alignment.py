@@ -80,11 +80,9 @@ class _Aligner:
         return [Pulse("triangle", duration_s, duration_s / 2) for duration_s in distinct_s.tolist()]
 
     def best(self, shifts_s: Floats, among: Mask, pulses: Sequence[Pulse]) -> Reference:
-        medium, windows, points = (
-            self.gather.medium,
-            self.gather.windows(shifts_s, self.weights),
-            np.flatnonzero(among),
-        )
+        medium = self.gather.medium
+        windows = self.gather.windows(shifts_s, self.weights)
+        points = np.flatnonzero(among)
         greens, bounds_s = self.greens.only(points), (-self.most_s - shifts_s, self.most_s - shifts_s)
         trials = []
         for pulse in pulses:
@@ -120,10 +118,8 @@ class _Aligner:
             )
             flat = columns.reshape(6 * count, -1)
             gram = (flat @ flat.T).reshape(count, 6, count, 6)
-            projections, tensor_nm = (
-                (flat @ (windows.samples * scale).ravel()).reshape(count, 6),
-                found.tensor.ned_nm,
-            )
+            projections = (flat @ (windows.samples * scale).ravel()).reshape(count, 6)
+            tensor_nm = found.tensor.ned_nm
             for _ in range(_ALTERNATIONS):
                 heights = damped_moments(
                     tensor_nm @ (gram @ tensor_nm), projections @ tensor_nm, positive=True

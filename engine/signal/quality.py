@@ -57,10 +57,8 @@ def _constant_runs(samples: Floats) -> list[list[int]]:
 
 def _starts_abruptly(samples: Floats, quantum: float) -> bool:
     """With a jump, or with steady noise. A synthetic leaves its rest smoothly, or with its first wave."""
-    early, later = (
-        _activity(samples[1:_FLAT_SAMPLES]),
-        _activity(samples[5 * _FLAT_SAMPLES : 10 * _FLAT_SAMPLES]),
-    )
+    early = _activity(samples[1:_FLAT_SAMPLES])
+    later = _activity(samples[5 * _FLAT_SAMPLES : 10 * _FLAT_SAMPLES])
     is_steady = 2 * quantum <= early < 3 * later < 9 * early
     is_noise = is_steady and np.ptp(samples[: 10 * _FLAT_SAMPLES]) < np.ptp(samples) / 100
     return bool(is_noise or abs(samples[1] - samples[0]) > 10 * max(early, quantum))

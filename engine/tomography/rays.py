@@ -107,10 +107,8 @@ class Tracer:
 
         def trace_some(rows: Indices) -> tuple[Floats, Indices, Floats32]:
             model, field = self._models[phase[rows[0]]], self._fields[phase[rows[0]]]
-            starts, counts = (
-                np.empty((rows.size, 2, model.most_points, 3)),
-                np.empty((rows.size, 2), np.int64),
-            )
+            starts = np.empty((rows.size, 2, model.most_points, 3))
+            counts = np.empty((rows.size, 2), np.int64)
             fill_start_paths(model, ends[rows], *self._lengths_m, self._margin, starts, counts)
             arrivals, last = np.empty((rows.size, 5)), np.empty(rows.size, np.int64)
             paths = np.empty((int(counts.max(axis=1).sum()), 4), np.float32)

@@ -36,10 +36,8 @@ class Checkerboard:
             return (edges[:, None] + np.array([-_EDGE, _EDGE]) / 2).ravel() * size_m, signs
 
         count = min(int(extent_m / self.cell_m) + 1, _MOST_CELLS)
-        (across_m, sideways), (depth_m, downwards) = (
-            axis(-count, count, self.cell_m),
-            axis(0, _LAYERS, self.height_m),
-        )
+        across_m, sideways = axis(-count, count, self.cell_m)
+        depth_m, downwards = axis(0, _LAYERS, self.height_m)
         across_m -= self.cell_m / 2
         downwards[0] = 1.0  # The top layer includes the mountains.
         values = np.log1p(self.amplitude * sideways[:, None, None] * sideways[:, None] * downwards)

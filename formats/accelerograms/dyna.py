@@ -100,11 +100,9 @@ def _own_values(header: Header) -> str:
 def _header_lines(
     header: Header, series: Floats, dt_s: float, contents: _Contents, notes: Notes
 ) -> list[str]:
-    instrument, processing, at = (
-        header.instrument,
-        header.processing or Processing(),
-        int(np.argmax(np.abs(series))),
-    )
+    instrument = header.instrument
+    processing = header.processing or Processing()
+    at = int(np.argmax(np.abs(series)))
     start = header.start and header.start + timedelta(microseconds=500)
     by_whom = {"reviewed": "manual", "set": "manual", "agency": "agency"}.get(notes.status, "automatic")
     keys = _event_keys(header) | _station_keys(header)

@@ -183,11 +183,9 @@ def _panel_grid(figure: Figure, model: SlipModel, maps: Sequence[tuple[str, Floa
 
 
 def snapshots_figure(model: SlipModel) -> Figure:
-    figure, edges_s, time = (
-        Figure("snapshots", "Slip in each interval"),
-        model.snapshot_edges_s(12),
-        SlipUnits.of(model).time,
-    )
+    figure = Figure("snapshots", "Slip in each interval")
+    edges_s = model.snapshot_edges_s(12)
+    time = SlipUnits.of(model).time
     maps = [
         (f"{start_s / time.size:.4g} to {time.text(end_s, 4)}", model.slip_between_m(start_s, end_s))
         for start_s, end_s in pairwise(edges_s)

@@ -42,10 +42,8 @@ def _axes(tensor: MomentTensor) -> str:
 def correlation_text(diagram: CorrelationMap, times_s: Floats) -> str:
     lines = ["", "source, shift (s), correlation, two planes, DC %, VOL %, misfit, moment (N m)"]
     for point, shift in np.ndindex(diagram.explained.shape):
-        tensor, correlation = (
-            MomentTensor(diagram.tensors_nm[point, shift]),
-            diagram.correlation[point, shift],
-        )
+        tensor = MomentTensor(diagram.tensors_nm[point, shift])
+        correlation = diagram.correlation[point, shift]
         shares = f"{diagram.dc_percent[point, shift]:8.2f}{tensor.iso_percent:8.2f}"
         sizes = f"{1 - correlation**2:13.5e}{tensor.m0_nm:13.5e}"
         lines.append(f"{point + 1:6}{times_s[shift]:12.4f}{correlation:9.4f}{_planes(tensor)}{shares}{sizes}")

@@ -135,10 +135,8 @@ def _pulse(reader: ListReader, ms: float, t1: float, t2: float, length_s: float)
 
 
 def _with_weights(reader: ListReader, control: Control) -> Control:
-    count, line = (
-        reader.count(reader.numbers(1, "the number of weights")[0], "the number of weights"),
-        reader.line,
-    )
+    count = reader.count(reader.numbers(1, "the number of weights")[0], "the number of weights")
+    line = reader.line
     weights = reader.more(count, f"the {count} weights")
     if not all(0 <= weight < 1e9 for weight in weights):
         raise line.error(
@@ -285,10 +283,8 @@ def _mom3(reader: ListReader, files: Mapping[str, Path]) -> Control:
         12, "Nx, Nx0, dx, Ny, Ny0, dy, Vr, Tst, t1, dlt, nw and beta0"
     )
     along, down = reader.count(nx, "Nx", most=400), reader.count(ny, "Ny", most=400)
-    dx_m, dy_m = (
-        1e3 * _within(reader, dx, "dx", 0.01, 3000 / nx),
-        1e3 * _within(reader, dy, "dy", 0.01, 1000 / ny),
-    )
+    dx_m = 1e3 * _within(reader, dx, "dx", 0.01, 3000 / nx)
+    dy_m = 1e3 * _within(reader, dy, "dy", 0.01, 1000 / ny)
     along_m = (reader.count(nx0, "Nx0", most=along) - 0.5) * dx_m
     down_m = (reader.count(ny0, "Ny0", most=down) - 0.5) * dy_m
     windows = TimeWindows(

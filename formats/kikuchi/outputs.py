@@ -235,10 +235,8 @@ def _exponential(value: float, digits: int) -> str:
 
 def fort37_text(run: Run, solution: SlipSolution) -> str:
     model, fault = solution.model, solution.model.fault
-    offsets_km, onsets_s = (
-        fault.offsets_m / 1e3,
-        model.pulse_times_s - model.time_windows.half_duration_s - run.start_s,
-    )
+    offsets_km = fault.offsets_m / 1e3
+    onsets_s = model.pulse_times_s - model.time_windows.half_duration_s - run.start_s
     sizes = f"{run.sample_count:5d}{_row((run.windows.dt_s, fault.hypocentre_depth_m / 1e3), '7.2f')}"
     lines = [
         "",

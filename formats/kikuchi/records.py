@@ -184,10 +184,8 @@ def origin_in(title: str) -> Origin | None:
 
 
 def title_for(name: str, origin: Origin) -> str:
-    time, place = (
-        origin.time,
-        f"{origin.latitude_deg:7.2f} {origin.longitude_deg:7.2f} {origin.depth_m / 1e3:6.2f}",
-    )
+    time = origin.time
+    place = f"{origin.latitude_deg:7.2f} {origin.longitude_deg:7.2f} {origin.depth_m / 1e3:6.2f}"
     return f"{name} {time:%Y/%m/%d} {place} {time:%H %M} {time.second + time.microsecond / 1e6:5.2f}"
 
 

@@ -112,11 +112,9 @@ def _weak_motion_m_s(
     applies=lambda settings: settings.checks.nonlinearity or settings.checks.amplification is not None,
 )
 def nonlinearity(context: Context[EgfSettings]) -> list[SiteComparison]:
-    paired, band, path = (
-        context.result(recordings),
-        context.result(ranking).band,
-        context.settings.checks.amplification,
-    )
+    paired = context.result(recordings)
+    band = context.result(ranking).band
+    path = context.settings.checks.amplification
     checked, comparisons = _checked_station(context), []
     # No narrower than the window can resolve; the paper's is a twentieth of its top frequency.
     usual_hz = float(f"{max(band.high_hz / 20, 1 / spectral_length_s(paired)):.1g}")

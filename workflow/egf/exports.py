@@ -19,11 +19,9 @@ from asperity.workflow.snapshot import Snapshot
 
 
 def small_event_figures(snapshot: Snapshot[EgfSettings]) -> list[Figure]:
-    paired, layout, fit = (
-        snapshot.result(recordings),
-        snapshot.result(fault_layout),
-        snapshot.result(SLIP.solution).fit,
-    )
+    paired = snapshot.result(recordings)
+    layout = snapshot.result(fault_layout)
+    fit = snapshot.result(SLIP.solution).fit
     places = {code: site.place for code, site in paired.sites.items()}
     used = {code: places.pop(code) for code in fit.windows.stations_used}
     names = [quake.name for quake in paired.small]

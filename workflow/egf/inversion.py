@@ -72,10 +72,8 @@ def _try(
     context: Context[EgfSettings], layout: Layout, greens: EmpiricalGreens, windows: Windows
 ) -> SlipSolution:
     """One inversion, at the given speed or the middle of the scan, to compare planes or timings by."""
-    problem, given_km_s = (
-        pose(context, layout, greens, windows).problem,
-        context.settings.fault.rupture_velocity_km_s,
-    )
+    problem = pose(context, layout, greens, windows).problem
+    given_km_s = context.settings.fault.rupture_velocity_km_s
     speed_m_s = 1e3 * given_km_s if given_km_s else float(np.mean(problem.velocity_range_m_s))
     return invert_slip(problem, speed_m_s, _TRIAL_SMOOTHING)
 
@@ -240,11 +238,9 @@ def prepared(context: Context[EgfSettings]) -> Prepared:
 
 @stage("Building the slip problem", settings=SETUP_KEYS, needs=(*RANKED, fault_layout, prepared))
 def slip_setup(context: Context[EgfSettings]) -> SlipSetup:
-    ready, band, corner_hz = (
-        context.result(prepared),
-        context.result(ranking).band,
-        context.result(ratios).corner_hz,
-    )
+    ready = context.result(prepared)
+    band = context.result(ranking).band
+    corner_hz = context.result(ratios).corner_hz
     if band.low_hz > corner_hz / 2:
         context.warn(
             f"The moment is poorly constrained: the band starts at {band.low_hz:g} Hz, and the mainshock's "

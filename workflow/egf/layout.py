@@ -59,10 +59,8 @@ def drawn_domains(rows: list[str], fault: Fault) -> Indices:
 
 def _candidates(context: Context[EgfSettings]) -> list[int]:
     """The small events that may have a domain: the suitable ones, or failing those, any."""
-    wishes, verdicts = (
-        [small.use for small in context.settings.small_events],
-        context.result(ranking).verdicts,
-    )
+    wishes = [small.use for small in context.settings.small_events]
+    verdicts = context.result(ranking).verdicts
     allowed = [index for index, wish in enumerate(wishes) if wish is not False]
     if not allowed:
         raise InputError("every small event is switched off", "Set use = true for one of small_events")

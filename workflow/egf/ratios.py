@@ -104,10 +104,8 @@ def ratios(context: Context[EgfSettings]) -> Ratios:
             if m0_nm is None and main_nm and found.fit and found.fit.plateau_seen:
                 m0_nm, basis = main_nm / found.fit.moment_ratio, "the mainshock's and the spectral ratio"
             elif m0_nm is None:
-                m0_nm, basis = (
-                    _plateau_nm(paired, quake, frequencies_hz, [p[1] for p in pairs]),
-                    "its S waves, roughly",
-                )
+                m0_nm = _plateau_nm(paired, quake, frequencies_hz, [p[1] for p in pairs])
+                basis = "its S waves, roughly"
             context.warn(
                 f"Small event {index + 1} has no m0_nm, so {m0_nm:.2g} N m is taken from {basis}; "
                 "slip and moment scale with it."

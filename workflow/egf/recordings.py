@@ -201,10 +201,8 @@ def recordings(context: Context[EgfSettings]) -> Recordings:
     origin, network, models = context.result(event).origin, context.result(stations), context.optional(crust)
     vs_m_s = models.default.vs_at_m_s(origin.depth_m) if models else _CRUSTAL_VS_M_S
     vs_m_s = 1e3 * context.choose("fault.vs_km_s", round(vs_m_s / 1e3, 6))
-    source, exclude = (
-        EventRecords("mainshock", origin, network, context.result(records)),
-        context.settings.records.exclude,
-    )
+    source = EventRecords("mainshock", origin, network, context.result(records))
+    exclude = context.settings.records.exclude
     elsewhere = {id for small in context.result(small_records) for id in small.records.traces}
     found = _preferring(
         source.records, lambda id: _is_borehole(id) and id in elsewhere and not matches(exclude, id)

@@ -263,11 +263,9 @@ def records_stage(reach: Reach) -> Stage[Records]:
         needs=(event, stations),
     )
     def records(context: Context[RecordStudySettings]) -> Records:
-        origin, network, given = (
-            context.result(event).origin,
-            context.result(stations),
-            context.settings.records,
-        )
+        origin = context.result(event).origin
+        network = context.result(stations)
+        given = context.settings.records
         result = correct_records(
             origin,
             network,

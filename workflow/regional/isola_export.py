@@ -121,10 +121,8 @@ def _geometry_files(snapshot: Snapshot[RegionalSettings], sites: list[_Site], gr
     for site in sites:
         station, place = site.station, site.station.place
         polarity, km = "?UD"[int(signs[station.code])], station.distance_m / 1e3
-        north, east = (
-            km * np.cos(np.radians(station.azimuth_deg)),
-            km * np.sin(np.radians(station.azimuth_deg)),
-        )
+        north = km * np.cos(np.radians(station.azimuth_deg))
+        east = km * np.sin(np.radians(station.azimuth_deg))
         listed.append(f"{site.code:6}{place.latitude_deg:12.6f}{place.longitude_deg:13.6f} {polarity}\n")
         numbers = "".join(f"{value:11.4f}" for value in (north, east, 0, station.azimuth_deg, km))
         offsets.append(f"{numbers} {site.code} {polarity}\n")

@@ -78,11 +78,9 @@ def _results(snapshot: Snapshot[TeleseismicSettings], run: outputs.Run) -> dict[
 
 def export_kikuchi(snapshot: Snapshot[TeleseismicSettings], folder: Path) -> list[Path]:
     name, origin = " ".join(snapshot.folder.name.split()), snapshot.result(earthquake).origin
-    layers, records, legacy = (
-        snapshot.result(gather).medium.structure,
-        _records(snapshot),
-        snapshot.optional(legacy_run),
-    )
+    layers = snapshot.result(gather).medium.structure
+    records = _records(snapshot)
+    legacy = snapshot.optional(legacy_run)
     structure_title = f"Structure of {name}"
     run = outputs.Run(
         name,

@@ -131,28 +131,22 @@ def _judge(context: Context[TeleseismicSettings], solution: PointSolution) -> No
 )
 def subevents(context: Context[TeleseismicSettings]) -> Subevents:
     inversion, control = context.settings.inversion, context.result(earthquake).control
-    medium, windows, trials = (
-        context.result(gather).medium,
-        context.result(observations).windows,
-        context.result(trial_sources),
-    )
+    medium = context.result(gather).medium
+    windows = context.result(observations).windows
+    trials = context.result(trial_sources)
     is_fixed, points = inversion.method == "fixed", trials.grid.points
     usual = len(control.spans_s) if control and control.spans_s else _FIXED_SUBEVENTS if is_fixed else 1
     count = context.choose("inversion.subevents", usual)
     pulse, (earliest_s, spans_s) = _choose_pulse(context, count), _choose_onsets_s(context, medium, count)
     shifts = np.arange(round(earliest_s / medium.dt_s), round(max(spans_s) / medium.dt_s) + 1)
-    onsets_s, provider = (
-        shifts.astype(np.float64) * medium.dt_s,
-        medium.with_pulse(context.result(greens), pulse),
-    )
+    onsets_s = shifts.astype(np.float64) * medium.dt_s
+    provider = medium.with_pulse(context.result(greens), pulse)
     source_type = (LegacySourceType if medium.is_legacy else SourceType)(
         "fixed" if is_fixed else inversion.mode, trials.plane
     )
     grams = whole_grams(provider, windows) if medium.is_legacy else None
-    search, reached = (
-        PointSearch(provider, windows, shifts, source_type, grams=grams),
-        _reached(context, medium, onsets_s),
-    )
+    search = PointSearch(provider, windows, shifts, source_type, grams=grams)
+    reached = _reached(context, medium, onsets_s)
     strategy = Strategy(
         count,
         cells_of(inversion.picks[:count], points, onsets_s + pulse.centroid_s, context.warn),
@@ -221,11 +215,9 @@ def retuning(context: Context[TeleseismicSettings]) -> retune.Retuning:
     applies=lambda settings: settings.inversion.method == "slip",
 )
 def slip_setup(context: Context[TeleseismicSettings]) -> SlipSetup:
-    quake, medium, provider = (
-        context.result(earthquake),
-        context.result(gather).medium,
-        context.result(greens),
-    )
+    quake = context.result(earthquake)
+    medium = context.result(gather).medium
+    provider = context.result(greens)
     fault, band = context.result(trial_sources).fault, medium.band
     assert fault is not None
     return set_up_slip(

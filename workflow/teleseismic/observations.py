@@ -183,11 +183,9 @@ def alignment(context: Context[TeleseismicSettings]) -> Alignment:
 
 @stage("Shifting the windows", settings=("alignment.shifts_s",), needs=(gather, weights, alignment))
 def observations(context: Context[TeleseismicSettings]) -> Observations:
-    cut, aligned, given = (
-        context.result(gather),
-        context.optional(alignment),
-        context.settings.alignment.shifts_s,
-    )
+    cut = context.result(gather)
+    aligned = context.optional(alignment)
+    given = context.settings.alignment.shifts_s
     automatic_s = aligned.reference.shifts_s if aligned else np.zeros(len(cut.channels))
     shifts_s = np.array([_value_for(given, *pair) for pair in zip(cut.channels, automatic_s, strict=True)])
     for code in (code for code in given if not any(matches([code], channel.id) for channel in cut.channels)):

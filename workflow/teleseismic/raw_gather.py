@@ -135,10 +135,8 @@ def _gather(
 
     margin = int(LONGEST_SHIFT_S / dt_s) + 8
     first_s, count = medium.start_s - margin * dt_s, medium.sample_count + 2 * margin
-    samples, (ends_s, signals, ratios) = (
-        np.empty((len(candidates), count)),
-        np.full((3, len(candidates)), np.nan),
-    )
+    samples = np.empty((len(candidates), count))
+    ends_s, signals, ratios = np.full((3, len(candidates)), np.nan)
     for i, one in enumerate(candidates):
         context.progress(i / len(candidates))
         trace, arrival = one.trace, one.arrival
@@ -161,10 +159,8 @@ def _gather(
         ).items():
             weights[rows[i]] = 0.0
             context.exclude(candidates[rows[i]].channel.id, reason)
-    channels, times_s = (
-        tuple(one.channel for one in candidates),
-        np.array([one.arrival.time_s for one in candidates]),
-    )
+    channels = tuple(one.channel for one in candidates)
+    times_s = np.array([one.arrival.time_s for one in candidates])
     return Gather(
         medium,
         channels,
@@ -218,10 +214,8 @@ def raw_gather(
         raise InputError("no station lies where the phases chosen can be modelled", "Change windows.phases")
     band, start_s = choose_band(context, quake), context.choose("windows.start_s", -suggestions.LEAD_S)
     end_s = choose_window_end_s(context, quake, layers, list(rays.values()))
-    length_s, dt_s = (
-        context.choose("windows.length_s", max(end_s - start_s, 10.0)),
-        suggestions.step_s(band.high_hz),
-    )
+    length_s = context.choose("windows.length_s", max(end_s - start_s, 10.0))
+    dt_s = suggestions.step_s(band.high_hz)
     limits.WINDOW_SAMPLES.check(length_s / dt_s, "Shorten windows.length_s, or lower band.high_hz")
     candidates = []
     for phase, by_station in arrivals.items():

@@ -32,11 +32,9 @@ class TrialSources:
 
 def _suggested_plane(context: Context[TeleseismicSettings]) -> NodalPlane | None:
     """The legacy run's, or else the one that the best point source implies."""
-    control, aligned, given = (
-        context.result(earthquake).control,
-        context.optional(alignment),
-        context.settings.fault,
-    )
+    control = context.result(earthquake).control
+    aligned = context.optional(alignment)
+    given = context.settings.fault
     if (control and control.plane) or aligned is None:
         return control.plane if control else None
     tensor = aligned.reference.tensor

@@ -36,10 +36,8 @@ class LeftOut:
     picks: dict[str, int] = field(default_factory=dict)
 
     def __add__(self, other: "LeftOut") -> "LeftOut":
-        events, picks = (
-            Counter(self.events) + Counter(other.events),
-            Counter(self.picks) + Counter(other.picks),
-        )
+        events = Counter(self.events) + Counter(other.events)
+        picks = Counter(self.picks) + Counter(other.picks)
         return LeftOut(dict(events), dict(picks))
 
 
@@ -198,10 +196,8 @@ def catalogue(context: Context[TomographySettings]) -> Catalogue:
     is_near = (np.hypot(*site_m[:, :2].T) <= _FARTHEST_STATION_M)[rows[:, 1].astype(int)]
     reasons["station over 1500 km away"] = int(np.count_nonzero(~is_near))
     counts = np.bincount(rows[is_near, 0].astype(int), minlength=len(events))
-    too_few, ids = (
-        f"fewer than {FEWEST_PICKS} picks",
-        [each.id or str(n + 1) for n, each in enumerate(events)],
-    )
+    too_few = f"fewer than {FEWEST_PICKS} picks"
+    ids = [each.id or str(n + 1) for n, each in enumerate(events)]
     repeats = Counter(ids)
     ids = [f"{id}#{n + 1}" if repeats[id] > 1 else id for n, id in enumerate(ids)]
     reasons[too_few] = int(counts[counts < FEWEST_PICKS].sum())

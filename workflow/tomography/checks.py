@@ -35,11 +35,9 @@ class Pattern:
 
 @stage("Sizing the checkerboard", settings=("checkerboard",), needs=(design, model_3d))
 def pattern(context: _Context) -> Pattern:
-    layout, found, given = (
-        context.result(design).layout,
-        context.result(model_3d),
-        context.settings.checkerboard,
-    )
+    layout = context.result(design).layout
+    found = context.result(model_3d)
+    given = context.settings.checkerboard
     cell_km = context.choose("checkerboard.cell_km", rounded(4 * layout.spacing_m / 1e3))
     deep_m = np.quantile(found.tomogram.fit.hypocentres[found.used_events, 2], 0.9)
     # Three layers should fit above the deepest events, if the nodes can tell them apart.
@@ -64,11 +62,9 @@ def _synthetic_test(
     context: _Context, pairs: Arrivals, hypocentres: Floats, gaps_deg: list[float]
 ) -> SyntheticTest:
     """One set of times and one design serve every gap limit."""
-    chosen, drawn, profile = (
-        context.result(design),
-        context.result(pattern),
-        context.result(model_1d).best.profile,
-    )
+    chosen = context.result(design)
+    drawn = context.result(pattern)
+    profile = context.result(model_1d).best.profile
     iterations = context.settings.model.iterations, context.settings.inversion.iterations
     random, preparing = np.random.default_rng([drawn.seed, 1]), portion(context.progress, 0, 10)
     trial = context.remember(

@@ -104,11 +104,9 @@ def summarise(study: Study) -> dict[str, Any]:
 
 
 def relocations(study: Study) -> Iterator[Relocation]:
-    listed, final, arrivals = (
-        study.result(catalogue),
-        study.result(model_3d),
-        study.result(selection).arrivals,
-    )
+    listed = study.result(catalogue)
+    final = study.result(model_3d)
+    arrivals = study.result(selection).arrivals
     fit = final.tomogram.fit
     used = arrivals.picks(fit.used)
     counts, gaps_deg = used.per_event(), azimuthal_gaps_deg(used, fit.hypocentres)

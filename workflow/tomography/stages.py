@@ -151,11 +151,9 @@ def model_1d(context: _Context) -> OneD:
     needs=(locations, selection, model_1d),
 )
 def design(context: _Context) -> Design:
-    suggested, one_d, given = (
-        context.result(locations).layout,
-        context.result(model_1d),
-        context.settings.inversion,
-    )
+    suggested = context.result(locations).layout
+    one_d = context.result(model_1d)
+    given = context.settings.inversion
     spacing_m = 1e3 * context.choose("inversion.spacing_km", suggested.spacing_m / 1e3)
     level_km = round(suggested.level_spacing_m * spacing_m / suggested.spacing_m / 1e3, 4)
     level_m = 1e3 * context.choose("inversion.vertical_spacing_km", level_km)

@@ -52,10 +52,8 @@ class Wwssn:
         """Scaled to a peak of 1 over these frequencies, since a magnification is quoted at the peak."""
         s = 1j * omegas_rad_s
         pendulum, galvanometer = 2 * np.pi / self.pendulum_period_s, 2 * np.pi / self.galvanometer_period_s
-        drag_p, drag_g = (
-            2 * self.pendulum_damping * pendulum * s,
-            2 * self.galvanometer_damping * galvanometer * s,
-        )
+        drag_p = 2 * self.pendulum_damping * pendulum * s
+        drag_g = 2 * self.galvanometer_damping * galvanometer * s
         uncoupled = (s**2 + drag_p + pendulum**2) * (s**2 + drag_g + galvanometer**2)
         gain = s**3 / (uncoupled - self.coupling * drag_p * drag_g)
         return np.asarray(gain / np.abs(gain).max())

@@ -61,11 +61,9 @@ def _spectra(
 ) -> NDArray[np.complex64]:
     """Displacement due to an impulse of moment, as (frequency, depth, distance, 10)."""
     tops_m = np.union1d(model.top_m, depths_m)  # Every source sits on top of a layer.
-    material, sources, thickness_m = (
-        model.layer_at(tops_m),
-        np.searchsorted(tops_m, depths_m),
-        np.diff(tops_m),
-    )
+    material = model.layer_at(tops_m)
+    sources = np.searchsorted(tops_m, depths_m)
+    thickness_m = np.diff(tops_m)
     highest = abs(omegas[-1])
     table = bessel.tabulate(
         distances_m,

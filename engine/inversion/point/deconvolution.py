@@ -102,10 +102,8 @@ class _Deconvolution:
         source_type, count = self.search.source_type, len(found)
         columns = np.concatenate([one.elementary for one in found])
         weighted = weighted_twice(self.windows, columns).reshape(6 * count, -1)
-        gram, projection = (
-            weighted @ columns.reshape(6 * count, -1).T,
-            weighted @ self.windows.samples.ravel(),
-        )
+        gram = weighted @ columns.reshape(6 * count, -1).T
+        projection = weighted @ self.windows.samples.ravel()
         if source_type.is_linear and self.strategy.polarities is None:
             basis = np.kron(np.eye(count), source_type.basis)
             tensors = np.linalg.lstsq(basis @ gram @ basis.T, basis @ projection, rcond=1e-10)[0] @ basis

@@ -110,10 +110,8 @@ def resample(
         target = windows.samples - solution.fit.synthetics + np.tensordot(subevent.tensor.ned_nm, own, 1)
         points, columns = _rivals(solution, index)
         grams, projections = _channel_equations(provider, solution, points, shifts[columns], target, progress)
-        grams, projections = (
-            np.tensordot(channel_counts, grams, 1),
-            np.tensordot(channel_counts, projections, 1),
-        )
+        grams = np.tensordot(channel_counts, grams, 1)
+        projections = np.tensordot(channel_counts, projections, 1)
         fitted = source_type.solve(grams, projections)
         best = (np.arange(len(fitted)), explained_energy(grams, projections, fitted).argmax(axis=1))
         chosen = fitted[best]
@@ -145,10 +143,8 @@ def _channel_equations(
     """Grams (channel, cell, 6, 6) and projections (channel, cell, 6)."""
     windows = solution.fit.windows
     channel_count, length = windows.samples.shape
-    grams, projections = (
-        np.empty((channel_count, points.size, 6, 6)),
-        np.empty((channel_count, points.size, 6)),
-    )
+    grams = np.empty((channel_count, points.size, 6, 6))
+    projections = np.empty((channel_count, points.size, 6))
     weights2 = weighted_twice(windows, np.ones_like(target))[:, None]
     for done, point in enumerate(distinct := np.unique(points)):
         progress(done / distinct.size)

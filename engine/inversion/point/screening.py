@@ -77,11 +77,9 @@ def _discordant(
     if len(windows.stations_used) < _FEWEST_STATIONS or not np.median(windows.energy(windows.samples)) > 0:
         return {}
     fit, typical = _even_handed_fit(provider, windows, points, shifts)
-    used, observed, predicted = (
-        windows.weights > 0,
-        windows.rms(windows.samples),
-        windows.rms(fit.synthetics),
-    )
+    used = windows.weights > 0
+    observed = windows.rms(windows.samples)
+    predicted = windows.rms(fit.synthetics)
     # Least squares shrinks a poor fit, so compare with what the median station shows.
     at_station = np.maximum(windows.station_maximum(predicted), typical * _NEAR_NODE)
     level = np.median((windows.station_maximum(observed * used) / at_station)[used])
