@@ -86,13 +86,6 @@ class Action:
     help: str
     perform: Callable[..., object]
 
-    @property
-    def is_plain_move(self) -> bool:
-        """Arrows that take a cursor through a list, as against those that step a plane or a setting."""
-        return self.key in (UP_DOWN, LEFT_RIGHT) and self.help.startswith(
-            ("Move through", "Move between", "Go to")
-        )
-
     def trigger(self, step: int | None) -> None:
         self.perform(*(() if step is None else (step,)))
 

@@ -2,15 +2,21 @@
 
 from collections.abc import Iterable, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar
 
-from rich.segment import Segment
+from rich.console import COLOR_SYSTEMS, RenderableType
+from rich.segment import Segment, Segments
 from textual.app import App, SystemCommand
+from textual.binding import Binding, BindingType
 from textual.color import Color
+from textual.events import DescendantFocus
 from textual.filter import LineFilter
+from textual.geometry import Size
 from textual.screen import Screen
+from textual.widgets import Input
 
 from asperity.tui.app.home import Home
+from asperity.tui.app.mirror import Mirror
 from asperity.tui.app.recent import remember_study
 from asperity.tui.app.study_screen import StudyScreen
 from asperity.tui.app.view_screen import ViewScreen
@@ -32,6 +38,7 @@ class _AsciiFilter(LineFilter):
 class AsperityApp(App[None]):
     TITLE = "Asperity"
     CSS_PATH = "app.tcss"
+    BINDINGS: ClassVar[list[BindingType]] = [Binding("ctrl+l", "repaint", priority=True)]
 
     def __init__(self, study: Path | None = None, *, run: bool = False, view: View | None = None) -> None:
         """Starts at a study, at a view of its own, or else at the home screen."""
@@ -39,9 +46,33 @@ class AsperityApp(App[None]):
         self.theme, self.animation_level = "ansi-dark", "none"
         self._first_study, self._run_at_once = study, run
         self._first_view, self._ascii_filter = view, _AsciiFilter()
+        self._mirror, self._mirrored_size = Mirror(), Size()
         self._undo: dict[
             Path, list[dict[str, Any]]
         ] = {}  # Kept here, so that one esc too many loses nothing.
+
+    def _display(self, screen: Screen[Any], renderable: RenderableType | None) -> None:
+        """Textual has no public hook between composing an update and writing it."""
+        if renderable is not None and self._running and not (self._batch_count or self.is_headless):
+            if self._mirrored_size != screen.outer_size:
+                self._mirrored_size = screen.outer_size
+                self._mirror.forget()
+            colours = COLOR_SYSTEMS[self.console.color_system or "truecolor"]
+            changes = self._mirror.changes(self.console.render(renderable), colours)
+            renderable = Segments([Segment(changes)]) if changes else None
+        super()._display(screen, renderable)
+
+    def action_repaint(self) -> None:
+        self._mirror.forget()
+        self.refresh(layout=True)
+
+    def on_resize(self) -> None:
+        if self.screen_stack:
+            self.action_repaint()
+
+    def on_descendant_focus(self, event: DescendantFocus) -> None:
+        if isinstance(event.widget, Input):
+            event.widget.cursor_blink = False  # An idle screen sends nothing.
 
     def get_line_filters(self) -> Sequence[LineFilter]:
         return [*super().get_line_filters(), *([self._ascii_filter] if LOOK.ascii else [])]

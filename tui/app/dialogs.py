@@ -35,9 +35,6 @@ class Question(Dialog):
             yield Input(displayable(self._initial), compact=True)
             yield Static(plain_text("enter accept   esc cancel", FAINT), id="note")
 
-    def on_mount(self) -> None:
-        self.query_one(Input).cursor_blink = False
-
     def on_input_submitted(self, event: Input.Submitted) -> None:
         # Closed first, since the answer may open another screen; put back if the answer is refused.
         self.dismiss()

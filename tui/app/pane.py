@@ -1,4 +1,4 @@
-"""The one widget that shows pictures. It sends the terminal only the cells that changed."""
+"""The one widget that shows pictures. It has Textual compose only the rows that changed."""
 
 from collections.abc import Callable
 
@@ -12,16 +12,6 @@ from textual.widget import Widget
 from asperity.tui.plots.layout import render
 
 _PLAIN = Style()
-
-
-def _shared_cells(old: list[Segment], new: list[Segment], step: int) -> int:
-    """How many cells are the same from the left (step 1) or from the right (step -1)."""
-    cells = 0
-    for before, after in zip(old[::step], new[::step], strict=False):
-        if before != after:
-            break
-        cells += before.cell_length
-    return cells
 
 
 class Pane(Widget):
@@ -44,8 +34,7 @@ class Pane(Widget):
             return
         for row, (before, after) in enumerate(zip(old, self._lines, strict=True)):
             if before != after:
-                left, right = _shared_cells(before, after, 1), _shared_cells(before, after, -1)
-                self.refresh(Region(left, row, max(self.size.width - left - right, 1), 1))
+                self.refresh(Region(0, row, self.size.width, 1))
 
     def on_resize(self) -> None:
         self._lines = []

@@ -47,7 +47,6 @@ class SettingsForm(Dialog):
         self._unit_width = max(len(field.info.unit) for field in fields) + 1
         self._cursor, self._rows, self._refusal = Cursor(), len(fields), ""
         self._entry = Input(self._texts[0], compact=True)
-        self._entry.cursor_blink = False
 
     def compose(self) -> ComposeResult:
         with Vertical():

@@ -85,8 +85,7 @@ class ViewScreen(Screen[None], inherit_bindings=False):
 
     def draw_footer(self, width: int, height: int) -> RenderableType:
         """As many keys as fit: the view's own, then the frame's; help and the way out always."""
-        # Arrows that only move a cursor explain themselves, so they come last.
-        own = sorted(self._view_actions(), key=lambda action: action.is_plain_move)
+        own = self._view_actions()
         way_out = ("esc", "back") if self.is_nested else ("q", "quit")
         room, shown = width - len("".join(way_out)) - len(" ? help ") - 3, list[tuple[str, str]]()
         for action in [*own, *self.offered_actions()]:
@@ -218,6 +217,7 @@ class ViewScreen(Screen[None], inherit_bindings=False):
         about = inspect.cleandoc(type(self.view).__doc__ or "") if self.view else ""
         rows = [(Text(action.key.shown, f"bold {ACCENT}"), action.help) for action in self.actions()]
         rows.append((Text("ctrl+p", f"bold {ACCENT}"), "Find any of these by name"))
+        rows.append((Text("ctrl+l", f"bold {ACCENT}"), "Draw the whole screen again"))
         paragraphs = (" ".join(paragraph.split()) + "\n" for paragraph in about.split("\n\n") if paragraph)
         listing = table(("key", "does"), rows)
         listing.no_wrap = False
