@@ -150,7 +150,7 @@ class CheckView(View):
             unreadable = (Text(text, BAD) for text in report.unreadable)
             self.host.open(Reader("Findings", Group(*unreadable, drawing.printed_report(report))))
 
-    @keys.on(keys.SORT, "order")
+    @keys.on(keys.SORT, "sort")
     def toggle_order(self) -> None:
         """List the channels with problems first, or all by name."""
         self._worst_first = not self._worst_first

@@ -8,7 +8,7 @@ from rich.text import Text
 
 from asperity.engine.greens.empirical.spectra import CLEAR_OF_NOISE
 from asperity.tui import keys
-from asperity.tui.plots.axis import Axis
+from asperity.tui.plots.axis import Axis, place_text
 from asperity.tui.plots.canvas import Canvas
 from asperity.tui.plots.layout import beside, facts, one_line
 from asperity.tui.plots.look import ACCENT, BAD, FAINT, GOOD, RECORD, SYNTHETIC, WARNING
@@ -75,7 +75,7 @@ class RankingView(BandKeys):
 
     def _details(self, index: int) -> RenderableType:
         origin, verdict = self.result(recordings).small[index].origin, self.result(ranking).verdicts[index]
-        place = f"{origin.latitude_deg:.4f}, {origin.longitude_deg:.4f}, {origin.depth_m / 1e3:.3g} km deep"
+        place = f"{place_text(origin)}, {origin.depth_m / 1e3:.3g} km deep"
         pairs = [
             ("origin", f"{origin.time:%Y-%m-%d %H:%M:%S} UTC"),
             ("place", "the hypocentre, since the waveforms are alike" if verdict.at_hypocentre else place),

@@ -109,13 +109,13 @@ class CornerView(RecordView):
             raise InputError(f"The record holds nothing above {self.component.highest_hz:g} Hz")
         self.change({self._key: {"low_hz": low_hz, "high_hz": high_hz}})
 
-    @keys.on(keys.LOW_CORNER, "low")
+    @keys.on(keys.LOW_CORNER, "low Hz")
     def move_low(self, step: int) -> None:
         """Lower or raise the low corner."""
         low_hz, high_hz = self.component.corners_hz
         self._decide(stepped_hz(low_hz, step), high_hz)
 
-    @keys.on(keys.HIGH_CORNER, "high")
+    @keys.on(keys.HIGH_CORNER, "high Hz")
     def move_high(self, step: int) -> None:
         """Lower or raise the high corner."""
         low_hz, high_hz = self.component.corners_hz

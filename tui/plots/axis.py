@@ -7,12 +7,19 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from asperity.engine.arrays import Floats
+from asperity.engine.earth.geodesy import Place
 
 
 def short(value: float) -> str:
     """A number in few characters."""
     mantissa, _, exponent = f"{value + 0.0:.5g}".partition("e")
     return f"{mantissa}e{int(exponent)}" if exponent else mantissa
+
+
+def place_text(place: Place, decimals: int = 4) -> str:
+    """Latitude and longitude, with the letters of their hemispheres."""
+    north, east = place.latitude_deg, (place.longitude_deg + 180) % 360 - 180
+    return f"{abs(north):.{decimals}f}°{'NS'[int(north < 0)]} {abs(east):.{decimals}f}°{'EW'[int(east < 0)]}"
 
 
 def _multiples(step: float, low: float, high: float) -> Floats:

@@ -5,6 +5,7 @@ from rich.text import Text
 
 from asperity.formats.dates import format_time
 from asperity.tui import keys
+from asperity.tui.plots.axis import place_text
 from asperity.tui.plots.look import FAINT
 from asperity.tui.plots.table import Cursor, table
 from asperity.tui.views.view import StudyView
@@ -27,11 +28,11 @@ class EventView(StudyView[RecordStudySettings]):
 
     def draw(self, width: int, height: int) -> RenderableType:
         found = self.result(event)
-        origin, longitude = found.origin, (found.origin.longitude_deg + 180) % 360 - 180
+        origin, (latitude, longitude) = found.origin, place_text(found.origin).split()
         values = {
             "time": format_time(origin.time),
-            "latitude": f"{abs(origin.latitude_deg):.4f}°{'NS'[origin.latitude_deg < 0]}",
-            "longitude": f"{abs(longitude):.4f}°{'EW'[longitude < 0]}",
+            "latitude": latitude,
+            "longitude": longitude,
             "depth_km": f"{origin.depth_m / 1e3:.4g} km",
             "magnitude": "unknown" if origin.magnitude is None else f"{origin.magnitude:.3g}",
         }

@@ -114,7 +114,7 @@ class RecordList(ChoosingView):
             )
         return Group(*parts)
 
-    @keys.on(keys.single("f"), "filter on/off")
+    @keys.on(keys.BAND, "band on/off")
     def toggle_filter(self) -> None:
         """Draw the traces in the study's band, or without it."""
         self._is_filtered = not self._is_filtered

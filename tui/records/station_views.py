@@ -113,7 +113,7 @@ class _StationView(ChoosingView):
             plot.label(places[code].real, places[code].imag, text, style)
         return plot
 
-    @keys.on(keys.SORT, "order")
+    @keys.on(keys.SORT, "sort")
     def next_order(self) -> None:
         """Order the stations by distance, azimuth or name."""
         names, chosen = list(_ORDERS), self.chosen

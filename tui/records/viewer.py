@@ -168,7 +168,7 @@ class RecordViewer(View):
             return band.low_hz, band.high_hz
         return float(f"{highest_hz / 400:.1g}"), float(f"{highest_hz / 40:.1g}")
 
-    @keys.on(keys.single("f"), "filter")
+    @keys.on(keys.BAND, "band filter")
     def next_filter(self) -> None:
         """Causal Butterworth filter, zero-phase cosine taper, or none."""
         if (band := self._wanted.band) is None:
@@ -181,7 +181,7 @@ class RecordViewer(View):
         """Waveforms, their spectra, or signal-to-noise ratios by octave."""
         self._ask_for(replace(self._wanted, mode=_MODES[(_MODES.index(self._wanted.mode) + 1) % len(_MODES)]))
 
-    @keys.on(keys.single("b"), "band")
+    @keys.on(keys.single("b"), "type band")
     def type_band(self) -> None:
         """Type the filter's corners."""
 
@@ -211,12 +211,12 @@ class RecordViewer(View):
             replace(self._wanted, index=max(0, min(self._wanted.index + step, len(self._names) - 1)))
         )
 
-    @keys.on(keys.LOW_CORNER, "low corner")
+    @keys.on(keys.LOW_CORNER, "low Hz")
     def nudge_low(self, step: int) -> None:
         """Move the filter's lower corner."""
         self._nudge(step, 0)
 
-    @keys.on(keys.HIGH_CORNER, "high corner")
+    @keys.on(keys.HIGH_CORNER, "high Hz")
     def nudge_high(self, step: int) -> None:
         """Move the filter's upper corner."""
         self._nudge(0, step)
@@ -244,7 +244,7 @@ class RecordViewer(View):
         self._show(fault.start_s, min(3 * (fault.end_s - fault.start_s) + 2, self._whole.length_s / 2))
         self.host.say(str(fault))
 
-    @keys.on(keys.SORT, "scale")
+    @keys.on(keys.SCALING, "scaling")
     def toggle_scale(self) -> None:
         """Draw each channel to its own scale, or all to one."""
         self._same_scale = not self._same_scale

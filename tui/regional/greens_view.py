@@ -76,7 +76,7 @@ class GreensView(StudyView[RegionalSettings]):
         """Move through the trial sources."""
         self._source.move(step, len(self.result(sources)))
 
-    @keys.on(keys.QUANTITY, "filter on/off")
+    @keys.on(keys.BAND, "band on/off")
     def toggle_filter(self) -> None:
         """Show filtered displacement, or broadband velocity."""
         self._filtered = not self._filtered

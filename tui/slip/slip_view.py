@@ -84,7 +84,7 @@ class SlipMapView(ElementCursor, _SteeringView):
     def _element_facts(self, units: SlipUnits) -> Text:
         model, element = self.model, self.element
         along_m, down_dip_m = model.fault.offsets_m[element]
-        inside = [f" in asperity {a.name}" for a in find_asperities(model) if element in a.elements]
+        inside = [f", asperity {a.name}" for a in find_asperities(model) if element in a.elements]
         return facts(
             [
                 ("slip", units.slip.text(model.slip_m[element]) + "".join(inside)),

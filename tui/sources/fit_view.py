@@ -120,7 +120,7 @@ class FitView(BandKeys):
         rulers = [(fit_drawing.ruler(time, box), box)] * len(layout.columns)
         head = beside((place, _LABEL_WIDTH), *titles, gap=1)
         foot = beside((Text("time (s)".rjust(_LABEL_WIDTH), FAINT), _LABEL_WIDTH), *rulers, gap=1)
-        return Group(self._legend(), head, *lines, foot)
+        return Group(self._legend(width), head, *lines, foot)
 
     def _label(
         self, name: Text, channels: list[int], reduction: float, scale: float, rows: int
@@ -151,7 +151,7 @@ class FitView(BandKeys):
         ]
         return Group(*lines[:rows])
 
-    def _legend(self) -> Text:
+    def _legend(self, width: int) -> Text:
         band = ""
         if (
             "band.low_hz" in describe(type(self.settings))
@@ -159,8 +159,8 @@ class FitView(BandKeys):
             and (high := self.snapshot.used("band.high_hz"))
         ):
             band = f"{low:.3g}-{high:.3g} Hz  "
-        record, synthetic = (" above", " below") if self._overlay == "apart" else ("", "")
-        scale = "one scale" if self._scaling == "common" else f"scaled by {self._scaling}"
+        record, synthetic = (" above", " below" * (width > 75)) if self._overlay == "apart" else ("", "")
+        scale = "one scale" if self._scaling == "common" else f"{'scaled ' * (width > 75)}by {self._scaling}"
         return one_line(
             band,
             ("──", RECORD),
@@ -208,7 +208,7 @@ class FitView(BandKeys):
         """Draw the two apart, the synthetic on top, or the record on top."""
         self._overlay = OVERLAYS[(OVERLAYS.index(self._overlay) + 1) % len(OVERLAYS)]
 
-    @keys.on(keys.SORT, "scaling")
+    @keys.on(keys.SCALING, "scaling")
     def next_scaling(self) -> None:
         """Scale by station, by trace, by component or wave type, or all alike."""
         self._scaling = SCALINGS[(SCALINGS.index(self._scaling) + 1) % len(SCALINGS)]

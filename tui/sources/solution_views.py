@@ -122,7 +122,9 @@ class SubeventsView(PointSourceView):
         total = rates.sum(axis=0)
         exponent = int(np.log10(max(total.max(), 1.0)))
         series = [Series(times_s, values / 10.0**exponent) for values in (total, rates[self._cursor.index])]
-        rate = Axis(f"moment rate (1e{exponent} N m/s)", 0, total.max() / 10.0**exponent * 1.05)
+        rate = Axis(
+            f"{'moment ' * (width > 26)}rate (1e{exponent} N m/s)", 0, total.max() / 10.0**exponent * 1.05
+        )
         return chart(series[: len(rates)], Axis.around("time (s)", times_s), rate, width, height)
 
     def draw(self, width: int, height: int) -> RenderableType:

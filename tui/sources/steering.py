@@ -82,7 +82,8 @@ class SteeringView(PointSourceView):
         (point, shift), diagram, points = self.place.cell, self.diagram, self.solution.points
         pairs = [
             ("source", str(point + 1)),
-            ("N, E", f"{points.north_m[point] / 1e3:.3g}, {points.east_m[point] / 1e3:.3g}"),
+            ("north", f"{points.north_m[point] / 1e3:z.1f} km"),
+            ("east", f"{points.east_m[point] / 1e3:z.1f} km"),
             ("depth", f"{points.depth_m[point] / 1e3:.4g} km"),
             ("time", f"{self.solution.times_s[shift]:.4g} s"),
             ("corr.", f"{diagram.correlation[point, shift]:.3f}"),

@@ -11,7 +11,7 @@ from asperity.engine.arrays import Floats
 from asperity.engine.earth.geodesy import Origin, place_at
 from asperity.engine.source.points import SourcePoints
 from asperity.tui import keys
-from asperity.tui.plots.axis import Axis
+from asperity.tui.plots.axis import Axis, place_text
 from asperity.tui.plots.layout import beside, one_line
 from asperity.tui.plots.look import ACCENT, CURSOR, FAINT, WARNING
 from asperity.tui.plots.plot import Plot
@@ -88,7 +88,7 @@ class TrialSourcesView(StudyView[Any]):
             one_line((f"Source {here + 1} of {len(points)}", "bold"), f"  {depth_km[here]:.4g} km deep"),
             one_line(
                 f"{north_km[here]:.4g} km north, {east_km[here]:.4g} km east  ",
-                (f"{place.latitude_deg:.4f}°N {place.longitude_deg:.4f}°E", FAINT),
+                (place_text(place), FAINT),
             ),
         )
 

@@ -6,6 +6,7 @@ from rich.text import Text
 from asperity.formats.dates import format_time
 from asperity.formats.kikuchi.controls import Method
 from asperity.tui import keys
+from asperity.tui.plots.axis import place_text
 from asperity.tui.plots.layout import facts
 from asperity.tui.plots.look import FAINT
 from asperity.tui.plots.table import Cursor, table
@@ -36,7 +37,7 @@ class MethodView(StudyView[TeleseismicSettings]):
         quake, run = self.result(earthquake), self.snapshot.optional(legacy_run)
         pairs = [("title", run.records.title), ("records", str(len(run.records.records)))] if run else []
         if origin := quake.origin:
-            place = f"{origin.latitude_deg:.2f}°N {origin.longitude_deg:.2f}°E"
+            place = place_text(origin, 2)
             pairs += [("origin", format_time(origin.time)), ("epicentre", place)]
         pairs.append(("depth", f"{quake.depth_m / 1e3:g} km"))
         rows = [

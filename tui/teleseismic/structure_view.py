@@ -78,12 +78,12 @@ class StructureView(StudyView[TeleseismicSettings]):
         """Change this layer."""
         self._ask(self._cursor.within(self._model.top_m.size))
 
-    @keys.on(keys.NEW, "new")
+    @keys.on(keys.NEW, "add")
     def add_layer(self) -> None:
         """Add a layer."""
         self._ask(None)
 
-    @keys.on(keys.DELETE, "delete")
+    @keys.on(keys.DELETE, "remove")
     def delete_layer(self) -> None:
         """Take this layer out."""
         self._save(self._cursor.within(self._model.top_m.size), None)

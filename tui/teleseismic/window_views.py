@@ -99,7 +99,7 @@ class _WindowsView(StudyView[TeleseismicSettings]):
         factor = float(f"{given.get(id, 1.0) * _WEIGHT_STEP**step:.3g}")
         self.change({"weights.records": given | {id: factor}})
 
-    @keys.on(keys.OVERLAY, "order")
+    @keys.on(keys.SORT, "sort")
     def next_order(self) -> None:
         """Order by azimuth or by distance."""
         self._order = _ORDERS[1 - _ORDERS.index(self._order)]
@@ -170,7 +170,7 @@ class SectionView(_WindowsView):
             self.remark(),
         )
 
-    @keys.on(keys.SORT, "scaling")
+    @keys.on(keys.SCALING, "scaling")
     def next_scaling(self) -> None:
         """Scale by trace, by wave type, or all alike."""
         names = list(_SCALINGS)
@@ -214,14 +214,14 @@ class WindowList(_WindowsView):
         header = [
             "station",
             "",
-            ">az",
-            ">dist",
-            ">p",
+            ">az°",
+            ">dist°",
+            ">p s/km",
             ">G",
             ">S/N",
-            ">shift",
+            ">shift s",
             ">weight",
-            *[">back az", ">time s"] * wide,
+            *[">back az°", ">time s"] * wide,
         ]
         return Group(
             table(header, row, count=len(order), cursor=self._cursor, height=height - 1), self.remark()

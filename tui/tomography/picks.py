@@ -7,10 +7,11 @@ from rich.console import Group, RenderableType
 from rich.text import Text
 
 from asperity.engine.arrays import Floats, Mask
+from asperity.engine.earth.geodesy import Place
 from asperity.engine.tomography.layout import rounded
 from asperity.engine.tomography.profile import P, S
 from asperity.tui import keys
-from asperity.tui.plots.axis import Axis
+from asperity.tui.plots.axis import Axis, place_text
 from asperity.tui.plots.layout import beside, facts, one_line
 from asperity.tui.plots.look import ACCENT, CURSOR, FAINT, GOOD, WARNING
 from asperity.tui.plots.plot import Plot
@@ -40,13 +41,13 @@ class Account(TomographyView):
             )
             rows.append((reason, next(gone), next(gone)))
         rows.append(
-            ("left", f"{events - sum(lost.events.values()):,}", f"{picks - sum(lost.picks.values()):,}")
+            ("kept", f"{events - sum(lost.events.values()):,}", f"{picks - sum(lost.picks.values()):,}")
         )
         elevation_m = -listed.arrivals.station_m[:, 2]
         network = {
             "picks": ", ".join(path.name for path in self.snapshot.settings.inputs.picks),
             "stations": f"{len(listed.stations)}, at {elevation_m.min():z.0f} to {elevation_m.max():z.0f} m",
-            "centre": f"{listed.frame.latitude_deg:.3f}°, {listed.frame.longitude_deg:.3f}°",
+            "centre": place_text(Place(listed.frame.latitude_deg, listed.frame.longitude_deg), 3),
         }
         return Group(facts(network.items()), Text(), table(("", ">events", ">picks"), rows))
 

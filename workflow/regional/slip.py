@@ -214,4 +214,4 @@ def with_slip_exporters(exporters: Mapping[str, Exporter]) -> dict[str, Exporter
     def figures(snapshot: Snapshot[RegionalSettings], folder: Path) -> list[Path]:
         return (own if wants_slip(snapshot.settings) else exporters)["gmt"].write(snapshot, folder)
 
-    return own | dict(exporters) | {"gmt": replace(exporters["gmt"], write=figures)}
+    return dict(exporters) | own | {"gmt": replace(exporters["gmt"], write=figures)}

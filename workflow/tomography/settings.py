@@ -33,9 +33,9 @@ class Picks(Section):
 class Events(Section):
     """Which events are used."""
 
-    max_gap_deg: float = setting(360, "Widest azimuthal gap; 360 rejects nothing", unit="°", gt=0, le=360)
+    max_gap_deg: float = setting(360, "Widest azimuthal gap; 360 rejects nothing", unit="deg", gt=0, le=360)
     max_cone_deg: float = setting(
-        360, "Opening of the widest cone without rays on the focal sphere", unit="°", gt=0, le=360
+        360, "Opening of the widest cone without rays on the focal sphere", unit="deg", gt=0, le=360
     )
     max_radius_km: float | None = setting(None, "Farthest from the network's centre", unit="km", gt=0)
     min_picks: int = setting(6, "Fewest P and S picks together", ge=FEWEST_PICKS)
@@ -69,7 +69,7 @@ class Inversion(Section):
     damping: float = setting(0.2, "Pull towards the 1-D model, as a fraction of the smoothing", ge=0, le=1e3)
     station_damping: float = setting(1, "Below 1 frees the station terms; 1000 holds them at 0", gt=0, le=1e6)
     rotations_deg: list[float] = setting(
-        [0, 22, 45, 67], "The grids whose results are averaged", unit="°", min_length=1, max_length=36
+        [0, 22, 45, 67], "The grids whose results are averaged", unit="deg", min_length=1, max_length=36
     )
 
 
@@ -103,7 +103,7 @@ class Experiment(Section):
     """The gap experiment."""
 
     gaps_deg: list[Annotated[float, Field(gt=0, le=360)]] = setting(
-        [180, 280, 360], "The gap limits to compare", unit="°", min_length=1, max_length=8
+        [180, 280, 360], "The gap limits to compare", unit="deg", min_length=1, max_length=8
     )
     radius_km: float | None = setting(
         None, "Events lie within this of the network's centre", unit="km", gt=0, le=1500
@@ -112,7 +112,7 @@ class Experiment(Section):
 
 
 class SectionLine(Section):
-    azimuth_deg: float = setting(0, "Direction of the section", unit="°")
+    azimuth_deg: float = setting(0, "Direction of the section", unit="deg")
     offset_km: float = setting(0, "To the right of the network's centre", unit="km", ge=-1500, le=1500)
 
 
