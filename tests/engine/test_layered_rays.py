@@ -56,4 +56,7 @@ def test_local_models_are_the_distributed_ones():
 
 def test_densities_from_vp_are_near_those_of_ak135():
     model = NAMED_MODELS["ak135"].model
-    np.testing.assert_allclose(density_from_vp_kg_m3(model.vp_m_s), model.density_kg_m3, rtol=0.04)
+    valid = model.vp_m_s < 8500  # Where the Nafe-Drake curve ends.
+    np.testing.assert_allclose(
+        density_from_vp_kg_m3(model.vp_m_s[valid]), model.density_kg_m3[valid], rtol=0.04
+    )

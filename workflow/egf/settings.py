@@ -44,7 +44,7 @@ class Inputs(RecordInputs):
 class BandSettings(Section):
     """The causal Butterworth band-pass that all records share."""
 
-    low_hz: float | None = setting(None, "Lower corner", unit="Hz", gt=0, le=1e5)
+    low_hz: float | None = setting(None, "Lower corner", unit="Hz", ge=0.001, le=1e5)
     high_hz: float | None = setting(None, "Upper corner, below the small events'", unit="Hz", gt=0, le=1e5)
 
 

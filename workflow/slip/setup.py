@@ -123,6 +123,12 @@ def _choose_time_windows(
     """Pulses that last for `slipping_s`: as close as the band can tell apart, but neither few nor many."""
     fewest, most = _WINDOW_RANGE
     count = context.settings.slip.time_windows
+    for key in ("window_spacing_s", "half_duration_s"):
+        if 0 < (given_s := getattr(context.settings.slip, key) or 0) < dt_s / 100:
+            raise InputError(
+                f"slip.{key}, {given_s:g} s, is less than {dt_s / 100:g} s, a hundredth of a sample",
+                "Raise it or leave it out",
+            )
     told_apart_s = (0.25 if impulses else 0.1) / highest_hz  # A triangle lasts two spacings, and peaks late.
     spacing_s = slipping_s / (count or np.clip(slipping_s / told_apart_s, fewest, most))
     samples = round(spacing_s / dt_s)  # Whole samples make the normal equations quick to build.
