@@ -10,9 +10,9 @@ import numpy as np
 
 from asperity.engine.arrays import Floats
 from asperity.engine.earth.geodesy import signed_deg
+from asperity.engine.inversion.body_waves.retune import Retuning
 from asperity.engine.inversion.point.mechanisms import Mode
 from asperity.engine.inversion.point.solution import PointSolution
-from asperity.engine.inversion.retune import Retuning
 from asperity.engine.inversion.slip.model import SlipModel
 from asperity.engine.inversion.slip.solve import SlipSolution
 from asperity.engine.inversion.windows import Windows

@@ -27,15 +27,9 @@ from asperity.tui.views.pages import Layout, Page
 from asperity.workflow.snapshot import Snapshot
 from asperity.workflow.stage import Stage
 from asperity.workflow.teleseismic.arrivals import arrivals
-from asperity.workflow.teleseismic.earthquake import (
-    earthquake,
-    event,
-    legacy_run,
-    records,
-    stations,
-    structure,
-)
+from asperity.workflow.teleseismic.earthquake import earthquake, event, legacy_run, records, stations
 from asperity.workflow.teleseismic.gather import gather
+from asperity.workflow.teleseismic.layers import structure
 from asperity.workflow.teleseismic.methods import SLIP, retuning, subevents
 from asperity.workflow.teleseismic.observations import alignment, centroids, observations, weights
 from asperity.workflow.teleseismic.results import centroid_of, point_solution

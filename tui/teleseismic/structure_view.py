@@ -11,7 +11,8 @@ from asperity.tui.plots.look import FAINT, SERIES, WARNING
 from asperity.tui.plots.plot import Plot
 from asperity.tui.plots.table import Cursor, table
 from asperity.tui.views.view import StudyView
-from asperity.workflow.teleseismic.earthquake import earthquake, structure, with_layer
+from asperity.workflow.teleseismic.earthquake import earthquake
+from asperity.workflow.teleseismic.layers import structure, with_layer
 from asperity.workflow.teleseismic.settings import TeleseismicSettings
 
 _PLACES = {"source": "At the source", "receiver": "Under the stations", "bounce": "At PP's bounce point"}

@@ -24,10 +24,10 @@ from asperity.workflow.tomography.checks import (
     odd_even,
     pattern,
     scores,
-    views,
 )
 from asperity.workflow.tomography.scenes import half_scenes, profiles, synthetic_scenes
 from asperity.workflow.tomography.stages import design, model_3d
+from asperity.workflow.tomography.views import views
 
 _NEEDS = (catalogue, design, model_3d, views)
 _NARROWEST_PANEL = 20

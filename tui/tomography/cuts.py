@@ -17,9 +17,9 @@ from asperity.tui.plots.look import FAINT, LOOK
 from asperity.tui.plots.plot import Plot
 from asperity.tui.tomography.picks import TomographyView
 from asperity.workflow.tomography.catalogue import catalogue
-from asperity.workflow.tomography.checks import views
 from asperity.workflow.tomography.scenes import model_scene
 from asperity.workflow.tomography.stages import design, model_3d
+from asperity.workflow.tomography.views import views
 
 _TURN_DEG = 15
 _OVERLAYS = ((True, True), (True, False), (False, True), (False, False))

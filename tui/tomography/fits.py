@@ -9,7 +9,7 @@ from rich.text import Text
 from asperity.engine.tomography.arrivals import Misfit
 from asperity.engine.tomography.profile import PHASE_NAMES, P, Profile, S
 from asperity.formats.dates import format_time
-from asperity.formats.picks.quakeml import Relocation
+from asperity.formats.picks.relocations import Relocation
 from asperity.tui import keys
 from asperity.tui.plots.axis import Axis
 from asperity.tui.plots.chart import Series, chart

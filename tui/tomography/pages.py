@@ -14,6 +14,7 @@ from asperity.tui.views.pages import Layout, Page
 from asperity.workflow.tomography import checks, stages
 from asperity.workflow.tomography.catalogue import catalogue, start_model
 from asperity.workflow.tomography.scenes import Study
+from asperity.workflow.tomography.views import views
 
 
 def _headline(study: Study) -> str:
@@ -52,7 +53,7 @@ LAYOUT = Layout(
             (GapExperiment, partial(SyntheticModels, checks.gap_experiment)),
             ("checks.gap_experiment", "experiment", "checkerboard", "checks.depths_km"),
         ),
-        Page("Results", (checks.views,), (Model, Events), ("figures",)),
+        Page("Results", (views,), (Model, Events), ("figures",)),
     ),
     headline=_headline,
     report=_report,

@@ -10,20 +10,14 @@ from asperity.engine.earth.geodesy import EARTH_RADIUS_M
 from asperity.engine.greens.teleseismic.instruments import PoleZero
 from asperity.engine.greens.teleseismic.medium import Medium
 from asperity.engine.greens.teleseismic.rays import Structure
-from asperity.engine.inversion.gather import Gather
+from asperity.engine.inversion.body_waves.gather import Gather
 from asperity.engine.inversion.windows import Channel
 from asperity.engine.signal.band import apply_transfer
 from asperity.formats.kikuchi.records import LegacyRecord
 from asperity.workflow.stage import Context, stage
 from asperity.workflow.teleseismic.arrivals import arrivals
-from asperity.workflow.teleseismic.earthquake import (
-    Earthquake,
-    earthquake,
-    legacy_run,
-    records,
-    stations,
-    structure,
-)
+from asperity.workflow.teleseismic.earthquake import Earthquake, earthquake, legacy_run, records, stations
+from asperity.workflow.teleseismic.layers import structure
 from asperity.workflow.teleseismic.raw_gather import choose_band, choose_window_end_s, raw_gather
 from asperity.workflow.teleseismic.settings import LONGEST_SHIFT_S, TeleseismicSettings
 from asperity.workflow.teleseismic.suggestions import LEAD_S

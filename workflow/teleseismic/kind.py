@@ -3,15 +3,10 @@
 from asperity.workflow.kinds import Kind
 from asperity.workflow.teleseismic import intake, results
 from asperity.workflow.teleseismic.arrivals import arrivals
-from asperity.workflow.teleseismic.earthquake import (
-    earthquake,
-    event,
-    legacy_run,
-    records,
-    stations,
-    structure,
-)
+from asperity.workflow.teleseismic.earthquake import earthquake, event, legacy_run, records, stations
+from asperity.workflow.teleseismic.exports import EXPORTERS
 from asperity.workflow.teleseismic.gather import gather
+from asperity.workflow.teleseismic.layers import structure
 from asperity.workflow.teleseismic.methods import SLIP, retuning, slip_setup, subevents
 from asperity.workflow.teleseismic.observations import alignment, centroids, observations, weights
 from asperity.workflow.teleseismic.settings import TeleseismicSettings
@@ -44,6 +39,6 @@ KIND = Kind(
     missing=intake.missing,
     summarise=results.summarise,
     write_results=results.write_results,
-    exporters=results.exporters(),
+    exporters=EXPORTERS,
     adopt=intake.adopt,
 )

@@ -8,8 +8,8 @@ import numpy as np
 from asperity.engine.arrays import Floats, Mask
 from asperity.engine.errors import InputError
 from asperity.engine.greens.teleseismic.medium import Medium
-from asperity.engine.inversion import retune
-from asperity.engine.inversion.legacy_search import LegacySourceType, whole_grams
+from asperity.engine.inversion.body_waves import retune
+from asperity.engine.inversion.body_waves.legacy_search import LegacySourceType, whole_grams
 from asperity.engine.inversion.point.deconvolution import Strategy, behind_front, deconvolve
 from asperity.engine.inversion.point.mechanisms import SourceType
 from asperity.engine.inversion.point.search import PointSearch
@@ -22,8 +22,9 @@ from asperity.workflow.sources.findings import edge_warnings, significance_warni
 from asperity.workflow.sources.steering import cells_of
 from asperity.workflow.stage import Context, stage
 from asperity.workflow.teleseismic import suggestions
-from asperity.workflow.teleseismic.earthquake import earthquake, rock_depth_m, structure
+from asperity.workflow.teleseismic.earthquake import earthquake
 from asperity.workflow.teleseismic.gather import gather
+from asperity.workflow.teleseismic.layers import rock_depth_m, structure
 from asperity.workflow.teleseismic.observations import alignment, observations
 from asperity.workflow.teleseismic.settings import TeleseismicSettings
 from asperity.workflow.teleseismic.trial_sources import greens, trial_sources

@@ -9,9 +9,9 @@ import numpy as np
 from asperity.engine.arrays import Floats
 from asperity.engine.errors import InputError
 from asperity.engine.greens.teleseismic.greens import BodyWaveGreens
-from asperity.engine.inversion.alignment import Reference, align, best_lags_s
-from asperity.engine.inversion.gather import Gather
-from asperity.engine.inversion.screening import balanced_weights, model_faults
+from asperity.engine.inversion.body_waves.alignment import Reference, align, best_lags_s
+from asperity.engine.inversion.body_waves.gather import Gather
+from asperity.engine.inversion.body_waves.screening import balanced_weights, model_faults
 from asperity.engine.inversion.windows import Channel, WaveformFit, Windows
 from asperity.engine.source.points import SourcePoints
 from asperity.engine.source.trial_grid import TrialGrid
@@ -19,8 +19,9 @@ from asperity.workflow.records.codes import matches
 from asperity.workflow.records.selection import BY_THE_USER
 from asperity.workflow.stage import Context, stage
 from asperity.workflow.teleseismic import suggestions
-from asperity.workflow.teleseismic.earthquake import earthquake, records, rock_depth_m, structure
+from asperity.workflow.teleseismic.earthquake import earthquake, records
 from asperity.workflow.teleseismic.gather import gather
+from asperity.workflow.teleseismic.layers import rock_depth_m, structure
 from asperity.workflow.teleseismic.settings import AlignmentSettings, TeleseismicSettings, is_raw
 
 _WIDEST_GAP_DEG = 180.0

@@ -13,8 +13,8 @@ from asperity.engine.greens.teleseismic.instruments import PoleZero
 from asperity.engine.greens.teleseismic.medium import Medium
 from asperity.engine.greens.teleseismic.rays import Component, Phase, Ray, Structure, flat_depth_m
 from asperity.engine.greens.teleseismic.travel_times import spread
-from asperity.engine.inversion.gather import Gather
-from asperity.engine.inversion.screening import LEAST_SIGNAL_TO_NOISE, level_faults, strongest_rms
+from asperity.engine.inversion.body_waves.gather import Gather
+from asperity.engine.inversion.body_waves.screening import LEAST_SIGNAL_TO_NOISE, level_faults, strongest_rms
 from asperity.engine.inversion.windows import Channel
 from asperity.engine.signal.band import Band, band_limit
 from asperity.engine.signal.record import Span

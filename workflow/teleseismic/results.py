@@ -1,31 +1,20 @@
-"""The summary, tables and exports of a teleseismic study, whichever its method."""
+"""The summary and tables of a teleseismic study, whichever its method."""
 
-from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from asperity.engine.earth.geodesy import Origin, place_at
-from asperity.engine.errors import InputError
 from asperity.engine.inversion.point.solution import PointSolution, Subevent
 from asperity.engine.inversion.slip.solve import SlipSolution
 from asperity.engine.inversion.windows import WaveformFit
 from asperity.engine.source.pulses import Pulse
-from asperity.formats.gmt.figure import write_figures
-from asperity.formats.gmt.fits import fit_figures
 from asperity.formats.kikuchi.records import G_PER_SPREADING_M
-from asperity.formats.publication import Publication
 from asperity.formats.tables import KeyedRows, write_keyed_tables, write_table
-from asperity.workflow.kinds import Exporter
-from asperity.workflow.slip.exports import slip_exporters, slip_figures
 from asperity.workflow.slip.results import summarise_slip, write_slip_tables
 from asperity.workflow.snapshot import Snapshot
-from asperity.workflow.sources.exports import source_exporters
 from asperity.workflow.sources.outputs import summarise_channels, summarise_solution, write_solution
-from asperity.workflow.teleseismic.earthquake import earthquake
 from asperity.workflow.teleseismic.gather import gather
-from asperity.workflow.teleseismic.legacy_export import export_kikuchi
 from asperity.workflow.teleseismic.methods import SLIP, retuning, subevents
 from asperity.workflow.teleseismic.observations import observations
 from asperity.workflow.teleseismic.settings import TeleseismicSettings
@@ -103,62 +92,3 @@ def write_results(snapshot: Current, folder: Path) -> None:
             ("group", "onset_s", "duration_s", "m0_nm"),
             ((one.group, one.onset_s, one.pulse.duration_s, moment_nm) for one, moment_nm in pulses),
         )
-
-
-def _origin(snapshot: Current) -> Origin:
-    if (origin := snapshot.result(earthquake).origin) is None:
-        raise InputError(
-            "this export needs the epicentre", "Set origin.time, origin.latitude and origin.longitude"
-        )
-    return origin
-
-
-def publication(snapshot: Current) -> Publication:
-    origin, cut, inputs = _origin(snapshot), snapshot.result(gather), snapshot.settings.inputs
-    azimuths = np.radians([channel.azimuth_deg for channel in cut.channels])
-    places = {
-        channel.station: place_at(
-            origin, channel.distance_m * np.cos(azimuth), channel.distance_m * np.sin(azimuth)
-        )
-        for channel, azimuth in zip(cut.channels, azimuths, strict=True)
-    }
-    inversion, file = snapshot.settings.inversion, inputs.model or inputs.structure
-    return Publication(
-        snapshot.folder.name,
-        origin,
-        point_solution(snapshot),
-        places,
-        cut.medium.band,
-        "edited layers" if snapshot.settings.structure.source else file.name if file else "iasp91",
-        "fixed"
-        if inversion.method == "fixed"
-        else "double_couple"
-        if inversion.method == "slip"
-        else inversion.mode,
-        warnings=snapshot.warnings,
-        excluded={item.id: item.reason for item in snapshot.excluded},
-        teleseismic=True,
-    )
-
-
-def _figures(of_points: Callable[[Current, Path], list[Path]]) -> Callable[[Current, Path], list[Path]]:
-    def write(snapshot: Current, folder: Path) -> list[Path]:
-        if (slip := snapshot.optional(SLIP.solution)) is None:
-            return of_points(snapshot, folder)
-        fits = fit_figures(
-            slip.fit, snapshot.folder.name, time_label="Time after the arrival (s)", own_scales=True
-        )
-        return write_figures(folder, [*slip_figures(SLIP, snapshot), *fits])
-
-    return write
-
-
-def exporters() -> dict[str, Exporter]:
-    of_points = source_exporters(publication)
-    gmt = of_points["gmt"]
-    return {
-        **of_points,
-        "gmt": Exporter(gmt.description, gmt.default_name, _figures(gmt.write)),
-        "kikuchi": Exporter("fort.1, fort.2 and the method's result files", "kikuchi", export_kikuchi),
-        "fsp": slip_exporters(SLIP)["fsp"],
-    }

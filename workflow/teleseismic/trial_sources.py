@@ -13,8 +13,9 @@ from asperity.engine.source.trial_grid import TrialGrid
 from asperity.workflow.slip.setup import FAULT_KEYS, choose_fault
 from asperity.workflow.stage import Context, stage
 from asperity.workflow.teleseismic import suggestions
-from asperity.workflow.teleseismic.earthquake import Earthquake, earthquake, rock_depth_m, structure
+from asperity.workflow.teleseismic.earthquake import Earthquake, earthquake
 from asperity.workflow.teleseismic.gather import gather
+from asperity.workflow.teleseismic.layers import rock_depth_m, structure
 from asperity.workflow.teleseismic.observations import alignment
 from asperity.workflow.teleseismic.settings import TeleseismicSettings
 

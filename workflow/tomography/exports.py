@@ -13,13 +13,14 @@ from asperity.formats.gmt import tomography as drawing
 from asperity.formats.gmt.figure import Figure, write_figures
 from asperity.formats.picks import lotos
 from asperity.formats.picks.bulletin import Pick, PickedEvent
-from asperity.formats.picks.quakeml import write_quakeml
+from asperity.formats.picks.relocations import write_quakeml
 from asperity.workflow.kinds import Exporter
 from asperity.workflow.tomography import results
 from asperity.workflow.tomography.catalogue import catalogue
-from asperity.workflow.tomography.checks import checkerboard, gap_experiment, odd_even, scores, views
+from asperity.workflow.tomography.checks import checkerboard, gap_experiment, odd_even, scores
 from asperity.workflow.tomography.scenes import Study, half_scenes, model_scene, profiles, synthetic_scenes
 from asperity.workflow.tomography.stages import locations, model_1d, model_3d, selection
+from asperity.workflow.tomography.views import views
 
 
 def _figures(study: Study) -> Iterator[Figure]:

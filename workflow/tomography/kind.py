@@ -9,6 +9,7 @@ from asperity.workflow.tomography.catalogue import catalogue, start_model
 from asperity.workflow.tomography.exports import EXPORTERS
 from asperity.workflow.tomography.results import summarise, write_results
 from asperity.workflow.tomography.settings import TomographySettings
+from asperity.workflow.tomography.views import views
 
 
 def _recognise(path: Path) -> Recognised | None:
@@ -42,7 +43,7 @@ KIND = Kind(
         stages.model_1d,
         stages.design,
         stages.model_3d,
-        checks.views,
+        views,
         checks.pattern,
         checks.checkerboard,
         checks.odd_even,

@@ -17,12 +17,13 @@ from asperity.engine.tomography.selection import azimuthal_gaps_deg
 from asperity.engine.tomography.three_d import Tomogram
 from asperity.formats.models.files import write_model
 from asperity.formats.netcdf import Quantity, write_volume
-from asperity.formats.picks.quakeml import Relocation
+from asperity.formats.picks.relocations import Relocation
 from asperity.formats.tables import write_table
 from asperity.workflow.tomography.catalogue import LeftOut, catalogue
-from asperity.workflow.tomography.checks import Score, checkerboard, gap_experiment, odd_even, scores, views
+from asperity.workflow.tomography.checks import Score, checkerboard, gap_experiment, odd_even, scores
 from asperity.workflow.tomography.scenes import Study
 from asperity.workflow.tomography.stages import design, model_1d, model_3d, selection
+from asperity.workflow.tomography.views import views
 
 _UNDATED = datetime(1970, 1, 1, tzinfo=UTC)
 _LAYERED_DEPTHS_M = 50e3, 250e3  # The least and greatest depth of the half-space.

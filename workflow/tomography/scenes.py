@@ -11,9 +11,10 @@ from asperity.engine.tomography.sections import LABELS, Quantity, colour_range, 
 from asperity.engine.tomography.three_d import Tomogram
 from asperity.workflow.snapshot import Snapshot
 from asperity.workflow.tomography.catalogue import catalogue, start_model
-from asperity.workflow.tomography.checks import SyntheticTest, odd_even, pattern, views
+from asperity.workflow.tomography.checks import SyntheticTest, odd_even, pattern
 from asperity.workflow.tomography.settings import TomographySettings
 from asperity.workflow.tomography.stages import model_1d, model_3d
+from asperity.workflow.tomography.views import views
 
 Study = Snapshot[TomographySettings]
 

@@ -5,7 +5,7 @@ from scipy import ndimage
 
 from asperity.engine.arrays import Floats
 from asperity.engine.earth.geodesy import signed_deg
-from asperity.engine.inversion.alignment import best_lags_s
+from asperity.engine.inversion.body_waves.alignment import best_lags_s
 from asperity.engine.inversion.windows import WaveformFit
 
 LEAST_SIGNAL_TO_NOISE = 3.0

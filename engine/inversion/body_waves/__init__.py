@@ -1,0 +1,1 @@
+"""What only teleseismic inversions need: gathers, their screening and alignment, and the legacy rules."""
