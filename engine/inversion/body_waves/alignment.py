@@ -12,11 +12,11 @@ from scipy import fft
 
 from asperity.engine.arrays import Floats, Mask
 from asperity.engine.greens.teleseismic.greens import BodyWaveGreens
-from asperity.engine.inversion.gather import Gather
+from asperity.engine.inversion.body_waves.gather import Gather
+from asperity.engine.inversion.body_waves.retune import damped_moments
 from asperity.engine.inversion.point.mechanisms import SourceType
 from asperity.engine.inversion.point.normal_equations import elementary_synthetics
 from asperity.engine.inversion.point.search import PointSearch
-from asperity.engine.inversion.retune import damped_moments
 from asperity.engine.inversion.windows import WaveformFit, Windows
 from asperity.engine.progress import Progress, unwatched
 from asperity.engine.source.points import SourcePoints

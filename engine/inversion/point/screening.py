@@ -87,7 +87,7 @@ def _discordant(
     is_strong = predicted > np.maximum(at_station, typical) * _NEAR_NODE
     overlap = np.sum(windows.samples * fit.synthetics * windows.inside, axis=1) / windows.lengths
     fits_well = np.median(fit.channel_variance_reductions[used]) > 0.4
-    reasons, misscaled = {}, []
+    reasons, misscaled = dict[int, str](), list[int]()
     for index in np.flatnonzero(used).tolist():
         if excess[index] > _TOO_LARGE:
             reasons[index] = (
