@@ -170,6 +170,17 @@ def _entries(inventory: Any, path: Path, has_geometry: bool) -> Iterator[Entry]:
                 )
 
 
+def _volume_header_first(raw: bytes) -> bytes:
+    """ArcLink put the index of stations (blockette 11) ahead of blockette 10, which ObsPy refuses."""
+    if not (index := re.match(rb"\d{6}V 011( *\d+)", raw[:15])):
+        return raw
+    middle = 8 + int(index[1])
+    if not (header := re.fullmatch(rb"010( *\d+)", raw[middle : middle + 7])):
+        return raw
+    end = middle + int(header[1])
+    return raw[:8] + raw[middle:end] + raw[8:middle] + raw[end:]
+
+
 def _tidy_resp(path: Path) -> str:
     """ObsPy passes over keys in lower case, and reads a number with a D exponent as zero."""
     text = re.sub(r"(?m)^[ \t]*b(\d{3})f", r"B\1F", read_text(path))
@@ -187,7 +198,7 @@ def _tidy_station_text(path: Path) -> str:
 
 def read_inventory(path: Path, format_name: str) -> list[Entry]:
     if format_name == "dataless SEED":
-        stream = io.BytesIO(read_bytes(path))
+        stream = io.BytesIO(_volume_header_first(read_bytes(path)))
     elif format_name in ("RESP", "FDSN station text"):
         tidied = _tidy_resp(path) if format_name == "RESP" else _tidy_station_text(path)
         stream = io.BytesIO(tidied.expandtabs().encode("ascii", "replace"))

@@ -1,5 +1,6 @@
 """Which input a file is, and what a study still lacks."""
 
+import re
 from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
@@ -14,9 +15,10 @@ from asperity.formats.waveforms.obspy_formats import common_format
 from asperity.formats.waveforms.readers import is_named_like_waveforms, read_pieces, waveform_format
 from asperity.workflow.input_files import files_under
 from asperity.workflow.kinds import Recognised
-from asperity.workflow.records.settings import RecordStudySettings
+from asperity.workflow.records.settings import RecordInputs, RecordStudySettings
 
 _FILES_SAMPLED = 12
+_FULL_SEED = re.compile(rb"\d{6}V 01[01]")
 
 
 def recognise(path: Path) -> Recognised | None:
@@ -39,6 +41,13 @@ def files_for(role: str, paths: Iterable[Path]) -> list[Path]:
         for file in files_under(named)
         if file in named or ((found := recognise(file)) is not None and found.role == role)
     ]
+
+
+def metadata_paths(inputs: RecordInputs) -> list[Path]:
+    """The station files, or else the full SEED volumes among the records, which carry their own."""
+    if inputs.stations:
+        return inputs.stations
+    return [file for file in files_under(inputs.records) if _FULL_SEED.match(read_bytes(file, 11))]
 
 
 def read_headers(paths: Iterable[Path]) -> list[Record]:
@@ -69,7 +78,7 @@ def missing(settings: RecordStudySettings) -> list[str]:
         ]
         if keys:
             lacks.append(f"the event: give QuakeML or event.isl as inputs.event, or set {', '.join(keys)}")
-    if not inputs.stations:
+    if not metadata_paths(inputs):
         if not any(record.header.place for record in headers):
             lacks.append("station coordinates: add StationXML, a .stn list or a CSV table to inputs.stations")
         units = {settings.records.units or record.unit or COUNTS for record in headers} or {COUNTS}

@@ -17,7 +17,7 @@ from asperity.formats.dates import format_time
 from asperity.formats.stations.metadata import Metadata
 from asperity.formats.stations.readers import read_metadata
 from asperity.workflow.records.event import event
-from asperity.workflow.records.intake import files_for, read_headers
+from asperity.workflow.records.intake import files_for, metadata_paths, read_headers
 from asperity.workflow.records.settings import RecordStudySettings
 from asperity.workflow.stage import Context, Exclusion, stage
 
@@ -238,7 +238,8 @@ def load_metadata(paths: Sequence[Path]) -> Metadata:
 @stage("Reading the stations", settings=("inputs.records", "inputs.stations"), needs=(event,))
 def stations(context: Context[RecordStudySettings]) -> Network:
     inputs, found = context.settings.inputs, context.result(event)
-    network = find_stations(found.origin, inputs.records, load_metadata(inputs.stations), found.polarities)
+    metadata = load_metadata(metadata_paths(inputs))
+    network = find_stations(found.origin, inputs.records, metadata, found.polarities)
     context.remarks.excluded.extend(network.excluded)
     context.remarks.warnings.extend(network.warnings)
     return network
