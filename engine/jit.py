@@ -42,13 +42,8 @@ def _compile(function: Function, **options: Any) -> Function:
     return cast(Function, compiled)
 
 
-def kernel(function: Function) -> Function:
-    """A cached kernel that releases the GIL, with strict IEEE arithmetic."""
-    return _compile(function)
-
-
 def vector_kernel(function: Function) -> Function:
-    """A kernel that may assume finite numbers, so that its loops vectorise."""
+    """A cached kernel that releases the GIL. It may assume finite numbers, so that its loops vectorise."""
     return _compile(function, fastmath=_VECTORISING)
 
 

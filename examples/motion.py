@@ -82,9 +82,8 @@ def _on_film(rng: np.random.Generator, record: Accelerogram, trigger_s: float) -
     correction = instrument_correction(
         np.asarray(np.fft.rfftfreq(samples.size, record.dt_s), np.float64), _FILM
     )
-    trace = np.fft.irfft(np.fft.rfft(samples) / correction, samples.size)[round(trigger_s / record.dt_s) :][
-        :6000
-    ]
+    whole = np.fft.irfft(np.fft.rfft(samples) / correction, samples.size)
+    trace = whole[round(trigger_s / record.dt_s) :][:6000]
     trace += 3e-3 * rng.normal(size=trace.size) + 3e-4 * np.cumsum(rng.normal(size=trace.size))
     return Accelerogram(replace(record.header, start=None, instrument=_FILM), trace, record.dt_s)
 

@@ -30,11 +30,7 @@ class SlipUnits:
         power = int(np.floor(np.log10(model.moment_rate[1].max())))
         return cls(
             distance=distance_unit(size_m),
-            slip=Unit("m", 1.0)
-            if peak_m >= 0.5
-            else Unit("cm", 1e-2)
-            if peak_m >= 5e-3
-            else Unit("mm", 1e-3),
+            slip=_slip_unit(peak_m),
             time=Unit("s", 1.0) if model.end_s - model.time_windows.start_s >= 0.3 else Unit("ms", 1e-3),
             moment_rate=Unit(f"1e{power} N m/s", 10.0**power),
         )
@@ -42,3 +38,9 @@ class SlipUnits:
 
 def distance_unit(size_m: float) -> Unit:
     return Unit("km", 1e3) if size_m >= 2e3 else Unit("m", 1.0)
+
+
+def _slip_unit(peak_m: float) -> Unit:
+    if peak_m >= 0.5:
+        return Unit("m", 1.0)
+    return Unit("cm", 1e-2) if peak_m >= 5e-3 else Unit("mm", 1e-3)

@@ -148,9 +148,8 @@ def _sensors(patterns: Sequence[str], content: bytes) -> dict[_Sensor, Place]:
         for code in wanted:
             taken.setdefault(code[1:2], code[:-1])
         for band in taken.values():
-            sensors[_Sensor(*site, tuple(sorted({code for code in wanted if code[:-1] == band})))] = places[
-                site
-            ]
+            own = tuple(sorted({code for code in wanted if code[:-1] == band}))
+            sensors[_Sensor(*site, own)] = places[site]
     return sensors
 
 

@@ -6,7 +6,6 @@ import importlib
 import json
 import zipfile
 from datetime import datetime
-from enum import Enum
 from pathlib import Path
 from typing import Any
 
@@ -31,8 +30,6 @@ class Packed:
         self.description = json.dumps([FORMAT, self._describe(value)]).encode()
 
     def _describe(self, value: Any) -> Any:
-        if isinstance(value, Enum):
-            return {"enum": _name_of(type(value)), "value": value.value}
         if isinstance(value, np.generic):
             value = value.item()
         if value is None or isinstance(value, bool | int | float | str):
@@ -73,7 +70,7 @@ def _name_of(kind: type) -> str:
 def _our_class(name: str) -> Any:
     module, _, attribute = name.partition(":")
     kind = getattr(importlib.import_module(module), attribute) if module.startswith(_OUR_MODULES) else None
-    if not (isinstance(kind, type) and (dataclasses.is_dataclass(kind) or issubclass(kind, Enum))):
+    if not (isinstance(kind, type) and dataclasses.is_dataclass(kind)):
         raise DamagedError(f"{name} is not a type that we store")
     return kind
 
@@ -90,8 +87,6 @@ def rebuild(node: Any, arrays: Any) -> Any:
             return tuple(rebuild(items, arrays))
         case {"dict": pairs}:
             return dict(rebuild(pairs, arrays))
-        case {"enum": name, "value": value}:
-            return _our_class(name)(value)
         case {"datetime": text}:
             return datetime.fromisoformat(text)
         case {"Path": text}:

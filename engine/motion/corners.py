@@ -61,9 +61,8 @@ def smooth_amplitudes(samples: Floats, dt_s: float, frequencies_hz: Floats) -> F
     """Root mean squares over half an octave, or over several independent values if that is wider."""
     count = fft.next_fast_len(2 * samples.size, real=True)
     powers, bins = np.abs(fft.rfft(samples, count) * dt_s) ** 2, frequencies_hz * count * dt_s
-    first = np.clip(np.rint(np.minimum(bins / _HALF_WIDTH, bins - _FEWEST_BINS)), 1, powers.size - 2).astype(
-        int
-    )
+    lowest = np.rint(np.minimum(bins / _HALF_WIDTH, bins - _FEWEST_BINS))
+    first = np.clip(lowest, 1, powers.size - 2).astype(int)
     last = np.rint(np.maximum(bins * _HALF_WIDTH, bins + _FEWEST_BINS))
     stop = np.clip(last, first + 1, powers.size - 1).astype(int)
     sums = np.add.reduceat(powers, np.column_stack([first, stop]).ravel())[::2]

@@ -18,10 +18,8 @@ _STEPS_PER_PERIOD = 10  # The rule of PEER's published spectra. Coarser steps wo
 _MOST_SUBSTEPS = 20  # Stiffer oscillators only follow the ground, whose peaks lie on the samples.
 _LANES = 16  # A whole number of vector registers, so that no period is left to a scalar loop.
 _BLOCK = 32
-_ANGLES, _PADDED_ANGLES = (
-    180,
-    192,
-)  # One degree apart. The last twelve repeat the first, to fill the registers.
+_ANGLES = 180  # One degree apart.
+_PADDED_ANGLES = 192  # The last twelve repeat the first, to fill the registers.
 
 
 @dataclass(frozen=True, eq=False)

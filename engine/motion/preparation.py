@@ -114,9 +114,8 @@ def _time_of_event_s(components: Sequence[Uncorrected], offsets_s: Sequence[floa
     record, header = components[strongest].record, components[strongest].record.header
     samples = record.acceleration_m_s2
     if header.start and header.earthquake.time and header.earthquake.time.second:
-        arrival_s = (header.earthquake.time - header.start).total_seconds() + (
-            header.distance_m or 0
-        ) / _S_WAVE_M_S
+        travel_s = (header.distance_m or 0) / _S_WAVE_M_S
+        arrival_s = (header.earthquake.time - header.start).total_seconds() + travel_s
         if 0 <= arrival_s <= samples.size * record.dt_s:
             return offsets_s[strongest] + arrival_s
     return offsets_s[strongest] + float(np.argmax(np.abs(samples - samples.mean()))) * record.dt_s

@@ -12,9 +12,9 @@ ARCHIVE_DT_S = 0.005
 _FINE_STEPS = 5  # Uneven points are first joined by straight lines, this many times to an archive step.
 
 
-def evenly_sampled(record: Accelerogram, dt_s: float = ARCHIVE_DT_S) -> Accelerogram:
+def evenly_sampled(record: Accelerogram) -> Accelerogram:
     """Band-limited interpolation, which neither aliases nor blunts peaks."""
-    samples, step_s = record.acceleration_m_s2, record.dt_s
+    samples, step_s, dt_s = record.acceleration_m_s2, record.dt_s, ARCHIVE_DT_S
     if record.times_s is None and abs(step_s / dt_s - 1) < 1e-9:
         return record
     duration_s = step_s * (samples.size - 1)

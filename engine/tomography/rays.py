@@ -33,9 +33,6 @@ class Rays:
     step_s: Floats32
     """The time since the point before."""
 
-    def path_m(self, ray: int) -> Floats32:
-        return self.points_m[self.spans[ray, 0] : self.spans[ray, 1]]
-
     def times_in(self, grid: Grid) -> sparse.csr_array:
         """−∂time/∂ln v, [ray, (phase, x, y, depth)]."""
         return spread_rays(grid, self.points_m, self.step_s, self.spans, self.phase)

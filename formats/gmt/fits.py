@@ -145,7 +145,6 @@ def fit_figures(
     fit: WaveformFit,
     title: str,
     *,
-    name: str = "waveforms",
     time_label: str = "Time after the origin (s)",
     own_scales: bool = False,
 ) -> list[Figure]:
@@ -171,7 +170,7 @@ def fit_figures(
     page_count = -(-len(rows) // (blocks * _MOST_ROWS))
     figures = []
     for number, on_page in enumerate(np.array_split(np.arange(len(rows)), page_count), start=1):
-        figure = Figure(name if number == 1 else f"{name}{number}", "Records and synthetics")
+        figure = Figure("waveforms" if number == 1 else f"waveforms{number}", "Records and synthetics")
         page = _Page(fit, shown, spans_s, column_cm, own_scales)
         depth = -(-on_page.size // blocks)
         top_cm = depth * _ROW_CM + 0.1

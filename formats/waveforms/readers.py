@@ -120,7 +120,3 @@ def channel_groups(pieces: Iterable[Record]) -> list[list[Record]]:
 
 def join_channels(pieces: Iterable[Record]) -> list[Record]:
     return [join(group) for group in channel_groups(pieces)]
-
-
-def read_records(files: Iterable[Path], between: tuple[datetime, datetime] | None = None) -> list[Record]:
-    return join_channels(piece for file in files for piece in read_pieces(file, between=between))

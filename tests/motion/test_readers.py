@@ -13,8 +13,8 @@ from hypothesis import strategies as st
 from asperity.engine.errors import InputError
 from asperity.formats.accelerograms.fields import orientation_named
 from asperity.formats.accelerograms.readers import read_accelerograms
-from asperity.formats.waveforms.readers import read_records
 from tests.motion.cases import ARL, only
+from tests.records.cases import read_records
 from tests.shared_data import shared
 
 G = 9.80665

@@ -9,6 +9,7 @@ from obspy.core import inventory as inv
 from asperity.engine.earth.geodesy import Origin, place_at
 from asperity.engine.signal.record import Record
 from asperity.engine.signal.response import Response
+from asperity.formats.waveforms.readers import join_channels, read_pieces
 
 TIME = datetime(2021, 3, 4, 5, 6, 7, 250000, tzinfo=UTC)
 ORIGIN = Origin(40.0, 20.0, 8e3, TIME, 4.5)
@@ -93,3 +94,7 @@ def write_network(folder, codes=("AAA", "BBB", "CCC")):
             )
     obspy_inventory(channels).write(str(folder / "stations.xml"), format="STATIONXML")
     return folder
+
+
+def read_records(files):
+    return join_channels(piece for file in files for piece in read_pieces(file))

@@ -16,11 +16,11 @@ from asperity.engine.signal.record import Orientation
 from asperity.formats.events.catalogues import event_quakeml
 from asperity.formats.events.readers import read_events
 from asperity.formats.stations.readers import read_entries, read_metadata
-from asperity.formats.waveforms.readers import read_pieces, read_records, waveform_format
+from asperity.formats.waveforms.readers import read_pieces, waveform_format
 from asperity.workflow.records.intake import recognise
 from asperity.workflow.records.stations import response_of
 from tests.records import cases
-from tests.records.cases import ORIGIN, TIME, counts, write_trace
+from tests.records.cases import ORIGIN, TIME, counts, read_records, write_trace
 from tests.shared_data import shared
 
 OBSPY = Path(str(files("obspy")))

@@ -136,7 +136,9 @@ def test_an_input_that_changes_between_two_stages_is_not_published(tmp_path):
 
 
 def test_kernels_outlive_a_full_disk_and_a_damaged_cache_of_their_own(tmp_path, monkeypatch):
-    source = "from asperity.engine.jit import kernel\n@kernel\ndef double(x):\n    return 2 * x\n"
+    source = (
+        "from asperity.engine.jit import vector_kernel\n@vector_kernel\ndef double(x):\n    return 2 * x\n"
+    )
     (tmp_path / "doubling.py").write_text(source)
     monkeypatch.syspath_prepend(tmp_path)
     monkeypatch.setattr(sys, "dont_write_bytecode", True)

@@ -76,7 +76,7 @@ def test_a_head_wave_runs_along_its_interface_even_under_a_slow_layer():
     rays = trace(Tracer(profile, step_m=4e3, curvature_per_m=0), [(400e3, 0, 15e3)], (0, 0, -2e3))
     delay_s = 12e3 * np.sqrt(6e3**-2 - 8e3**-2) + 35e3 * np.sqrt(5e3**-2 - 8e3**-2)
     assert rays.time_s[0] == pytest.approx(400 / 8 + delay_s, abs=1e-3)
-    assert rays.path_m(0)[:, 2].max() == pytest.approx(30e3)
+    assert rays.points_m[slice(*rays.spans[0]), 2].max() == pytest.approx(30e3)
 
 
 def test_an_anomaly_can_make_the_later_branch_the_first():

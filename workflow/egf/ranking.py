@@ -86,9 +86,8 @@ def choose_band(context: Context[EgfSettings], paired: Recordings, found: Ratios
     lowest_hz = given.low_hz or quiet_hz
     high_hz = min(max(10 * found.corner_hz, 4 * lowest_hz), loud_hz, 0.6 * recorded_hz, *corners_hz)
     high_hz = context.choose("band.high_hz", _rounded(max(high_hz, 2 * (given.low_hz or 0.0))))
-    return Band(
-        context.choose("band.low_hz", _rounded(np.clip(quiet_hz, high_hz / 15, high_hz / 3))), high_hz
-    )
+    low_hz = context.choose("band.low_hz", _rounded(np.clip(quiet_hz, high_hz / 15, high_hz / 3)))
+    return Band(low_hz, high_hz)
 
 
 def default_lead_s(paired: Recordings, band: Band) -> float:

@@ -174,6 +174,7 @@ def _triggers(path: Path) -> Iterator[Record]:
 
 @lru_cache(maxsize=3)  # A file with many stations is asked for once for each.
 def _load(path: Path, reading: Reading, stamp: int) -> Loaded:
+    """`stamp` is only part of the key, so that a file that has changed is read again."""
     loaded = Loaded()
     with unpacked(path) if is_gzipped(read_bytes(path, 3)) else nullcontext(path) as plain:
         if is_agency_file(plain) or (has_columns(plain) and not waveform_format(plain)):

@@ -36,7 +36,7 @@ def source_figures(publication: Publication, least_dc_percent: float = 0.0) -> l
 
 
 def source_exporters(publication: Callable[[Snapshot[Any]], Publication]) -> dict[str, Exporter]:
-    """For a kind whose [inversion] table extends `PointInversionSettings`."""
+    """For a kind that has the setting inversion.least_dc_percent."""
 
     def gmt(snapshot: Snapshot[Any], folder: Path) -> list[Path]:
         threshold = snapshot.settings.inversion.least_dc_percent

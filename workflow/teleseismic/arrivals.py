@@ -62,9 +62,8 @@ def arrivals(context: Context[TeleseismicSettings]) -> Arrivals:
     settings, origin, chosen = context.settings, context.result(event).origin, {}
     for code, station in context.result(stations).stations.items():
         distance_deg = geocentric_distance_deg(origin, station.place)
-        if (reason := _outside(settings.stations, station, distance_deg)) and not matches(
-            settings.records.include, code
-        ):
+        reason = _outside(settings.stations, station, distance_deg)
+        if reason and not matches(settings.records.include, code):
             context.exclude(code, reason)
         else:
             chosen[code] = distance_deg

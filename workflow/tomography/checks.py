@@ -75,9 +75,8 @@ def _synthetic_test(
     # Gaps are those of the first locations, as they would be with real data.
     gap_deg, picks = azimuthal_gaps_deg(pairs, trial.first_hypocentres), pairs.per_event()
     subsets = {limit: (gap_deg <= limit + 1e-9) & (picks >= chosen.rules.least_picks) for limit in gaps_deg}
-    bounds = 0.1 + 0.9 * np.cumsum([0, *(sizes := [picks[kept].sum() for kept in subsets.values()])]) / max(
-        sum(sizes), 1
-    )
+    sizes = [picks[kept].sum() for kept in subsets.values()]
+    bounds = 0.1 + 0.9 * np.cumsum([0, *sizes]) / max(sum(sizes), 1)  # Of each subset's progress.
     recoveries = {}
     for (limit, kept), begin, end in zip(subsets.items(), bounds, bounds[1:], strict=False):
         if not kept.any():

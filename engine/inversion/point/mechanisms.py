@@ -114,9 +114,8 @@ class SourceType:
         scale = np.abs(np.einsum("cii->c", reduced)) / len(basis)
         scale[scale == 0] = 1.0
         reduced = reduced / scale[:, None, None] + _RIDGE * np.eye(len(basis))
-        free = np.linalg.solve(reduced, (projections.reshape(-1, 6) @ basis.T / scale[:, None])[..., None])[
-            ..., 0
-        ]
+        right_sides = projections.reshape(-1, 6) @ basis.T / scale[:, None]
+        free = np.linalg.solve(reduced, right_sides[..., None])[..., 0]
         if self.is_linear:
             return np.asarray(free @ basis).reshape(projections.shape)
         size = np.linalg.norm(free, axis=1, keepdims=True)
