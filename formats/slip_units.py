@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from asperity.engine.inversion.slip.model import SlipModel
+from asperity.engine.rounding import to_figures
 
 
 @dataclass(frozen=True)
@@ -14,7 +15,7 @@ class Unit:
     """In SI."""
 
     def text(self, value: float, digits: int = 3) -> str:
-        return f"{float(f'{value / self.size:.{digits}g}') + 0.0:g} {self.name}"
+        return f"{to_figures(value / self.size, digits) + 0.0:g} {self.name}"
 
 
 @dataclass(frozen=True)

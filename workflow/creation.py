@@ -8,6 +8,7 @@ from typing import Any
 
 from asperity.engine.errors import InputError, blaming
 from asperity.engine.progress import Progress, unwatched
+from asperity.engine.wording import first_few
 from asperity.formats.atomic import write_text
 from asperity.workflow import study_file
 from asperity.workflow.changes import changed_text
@@ -16,8 +17,6 @@ from asperity.workflow.kinds import Kind, Recognised, load_kind
 from asperity.workflow.locks import Lock
 from asperity.workflow.settings import describe, value_at
 from asperity.workflow.study import Study
-
-_NAMED_FILES = 3
 
 
 @dataclass(frozen=True)
@@ -30,8 +29,7 @@ class Intake:
 
 
 def _names(files: Sequence[Path]) -> str:
-    more = f" and {len(files) - _NAMED_FILES} more" if len(files) > _NAMED_FILES else ""
-    return ", ".join(file.name for file in files[:_NAMED_FILES]) + more
+    return first_few([file.name for file in files])
 
 
 def _recognise_all(

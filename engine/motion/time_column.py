@@ -7,6 +7,8 @@ import numpy as np
 from asperity.engine.arrays import Floats, Mask
 from asperity.engine.errors import InputError
 from asperity.engine.motion.accelerogram import Accelerogram, Header
+from asperity.engine.rounding import to_figures
+from asperity.engine.wording import counted
 
 _LONGEST_FAULT = 50  # More samples out of order in a row are a second series, not a slip of the hand.
 _ROUNDING = 0.25  # Of a step: times this near to an even grid were only rounded when written.
@@ -47,8 +49,8 @@ def mend_times(times_s: Floats) -> tuple[Floats, int]:
 def from_pairs(header: Header, times_s: Floats, acceleration_m_s2: Floats) -> Accelerogram:
     times_s, faults = mend_times(times_s)
     times_s = times_s - times_s[0]
-    dt_s, steps_s = float(f"{times_s[-1] / (times_s.size - 1):.10g}"), np.diff(times_s)
-    warnings = [f"{faults} repeated or backward time value{'s' * (faults > 1)} mended"] if faults else []
+    dt_s, steps_s = to_figures(times_s[-1] / (times_s.size - 1), 10), np.diff(times_s)
+    warnings = [f"{counted(faults, 'repeated or backward time value')} mended"] if faults else []
     if steps_s.max() > max(_GAP_STEPS * np.median(steps_s), _GAP_S):
         after_s = times_s[np.argmax(steps_s)]
         warnings.append(f"a gap of {steps_s.max():.3g} s after {after_s:g} s is bridged by a straight line")

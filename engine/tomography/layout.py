@@ -7,6 +7,7 @@ from scipy.spatial import Delaunay, KDTree, QhullError
 
 from asperity.engine import limits
 from asperity.engine.arrays import Floats, Mask
+from asperity.engine.rounding import round_nearest
 from asperity.engine.tomography.arrivals import Arrivals
 from asperity.engine.tomography.grid import Field, Grid
 from asperity.engine.tomography.profile import Profile
@@ -15,13 +16,6 @@ from asperity.engine.tomography.search import Volume
 
 _GROWTH = 1.25  # From one cell to the next, outside the network.
 _LEVEL_GROWTH = 0.1  # The spacing of levels is at least this fraction of their depth.
-
-
-def rounded(value: float) -> float:
-    """The nearest of 1, 1.5, 2, 2.5, 3, 4, 5, 6, 8 times a power of ten."""
-    power = 10.0 ** np.floor(np.log10(value))
-    steps = np.array([1, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10]) * power
-    return float(f"{steps[np.abs(np.log(steps / value)).argmin()]:.3g}")
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,11 +41,11 @@ class Footprint:
     def node_spacing_m(self, pick_count: int) -> float:
         """Half the station spacing, 20 to 50 cells across, and no more cells in a layer than picks allow."""
         across = np.clip(4 * self.radius_m / self.station_spacing_m, 20, 50)
-        return rounded(2 * self.radius_m / np.clip(np.sqrt(pick_count / 4), 6, across))
+        return round_nearest(2 * self.radius_m / np.clip(np.sqrt(pick_count / 4), 6, across))
 
     def level_spacing_m(self, spacing_m: float, depths_m: Floats) -> float:
         """Half the node spacing, or less if that leaves under five levels above the deepest events."""
-        return rounded(np.clip(np.quantile(depths_m, 0.9) / 5, spacing_m / 6, spacing_m / 2))
+        return round_nearest(np.clip(np.quantile(depths_m, 0.9) / 5, spacing_m / 6, spacing_m / 2))
 
     def holds(self, x_m: Floats, y_m: Floats) -> Mask:
         """Under the network: inside its outline, and within one station spacing of a station."""

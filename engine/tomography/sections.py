@@ -7,8 +7,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from asperity.engine.arrays import Floats
+from asperity.engine.rounding import round_nearest
 from asperity.engine.tomography.grid import Field
-from asperity.engine.tomography.layout import Footprint, rounded
+from asperity.engine.tomography.layout import Footprint
 from asperity.engine.tomography.profile import P, S
 from asperity.engine.tomography.three_d import Tomogram
 
@@ -104,7 +105,7 @@ def colour_range(tomogram: Tomogram, quantity: Quantity, window: Window) -> tupl
     values = sample(tomogram, quantity, x_m, y_m, levels_m[levels_m <= max(window.depth_m[1], levels_m[0])])
     values = values[np.isfinite(values)]
     if quantity in ("rays_p", "rays_s"):
-        return 0.0, rounded(max(np.quantile(values, 0.98), 1.0)) if values.size else 1.0
+        return 0.0, round_nearest(max(np.quantile(values, 0.98), 1.0)) if values.size else 1.0
     middle = round(float(np.median(values)) if values.size else 1.75, 2) if quantity == "vp_vs" else 0.0
-    half = rounded(max(np.quantile(np.abs(values - middle), 0.997) if values.size else 0.0, 0.02))
+    half = round_nearest(max(np.quantile(np.abs(values - middle), 0.997) if values.size else 0.0, 0.02))
     return middle - half, middle + half

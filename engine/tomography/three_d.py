@@ -8,10 +8,11 @@ from scipy import sparse
 from asperity.engine import limits
 from asperity.engine.arrays import Floats, Floats32
 from asperity.engine.progress import Progress, portion, unwatched
+from asperity.engine.rounding import round_nearest
 from asperity.engine.threads import map_threads, thread_count
 from asperity.engine.tomography.arrivals import Arrivals, Fit, Misfit, Rules, Tolerance
 from asperity.engine.tomography.grid import Field, Grid
-from asperity.engine.tomography.layout import Layout, rounded
+from asperity.engine.tomography.layout import Layout
 from asperity.engine.tomography.location import relocate, residuals_s, trace_picks
 from asperity.engine.tomography.nodes import Nodes, place_nodes
 from asperity.engine.tomography.one_d import Located, equations_of
@@ -191,7 +192,7 @@ class Inversion:
             chosen = np.argmax(errors <= 1.02 * errors.min(axis=0), axis=0)
             if (errors[-1] > errors.min(axis=0)).all():
                 break
-        return np.array([rounded(trials_s[chosen[phase], phase]) for phase in (P, S)])
+        return np.array([round_nearest(trials_s[chosen[phase], phase]) for phase in (P, S)])
 
 
 def invert(

@@ -8,6 +8,7 @@ import numpy as np
 from asperity.engine.arrays import Floats
 from asperity.engine.motion.accelerogram import Accelerogram, Header, Processing
 from asperity.engine.motion.measures import GroundMotion
+from asperity.engine.rounding import to_figures
 from asperity.formats.accelerograms.fields import scaled
 from asperity.formats.atomic import replacing
 from asperity.formats.obspy_calls import reading
@@ -87,7 +88,7 @@ def own_processing(path: Path) -> tuple[Processing | None, bool]:
         trace = SACTrace.read(stream, headonly=True)
         if trace.kuser1 != _PROCESSED:
             return None, True
-        low_hz, high_hz = (value and float(f"{value:.6g}") for value in (trace.user0, trace.user1))
+        low_hz, high_hz = (value and to_figures(value, 6) for value in (trace.user0, trace.user1))
         order, initial_m_s = trace.user2 and int(trace.user2), (trace.user3 or 0.0) / _NM
         return Processing(
             low_hz, high_hz, trace.kuser2 or "", order, "Asperity", initial_m_s, trace.user4 or 0.0

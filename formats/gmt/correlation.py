@@ -4,9 +4,10 @@ import numpy as np
 
 from asperity.engine.arrays import Floats, Indices
 from asperity.engine.inversion.point.solution import PointSolution
+from asperity.engine.rounding import round_up
 from asperity.engine.source.tensor import MomentTensor
 from asperity.formats.gmt.figure import Figure
-from asperity.formats.gmt.page import axes, draw_beachballs, draw_texts, move_to, padded, round_step
+from asperity.formats.gmt.page import axes, draw_beachballs, draw_texts, move_to, padded
 
 _WIDTH_CM, _LOWER_CM, _BALL_CM = 14.0, 3.2, 0.36
 
@@ -29,7 +30,7 @@ def _rows(solution: PointSolution) -> tuple[Floats, str]:
     column = np.ptp(points.ned_m[:, :2], axis=0).max() == 0
     if column and steps_m.size and steps_m[0] > 0 and np.allclose(steps_m, steps_m[0]):
         return points.depth_m / 1e3, '-Byaf+l"Depth (km)"'
-    return np.arange(1.0, len(points) + 1), f'-Bya{max(round_step(len(points), 13), 1):g}+l"Trial source"'
+    return np.arange(1.0, len(points) + 1), f'-Bya{max(round_up(len(points) / 13), 1):g}+l"Trial source"'
 
 
 def correlation_figure(solution: PointSolution, index: int, least_dc_percent: float = 0.0) -> Figure:

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from asperity.engine.earth.geodesy import EARTH_RADIUS_M, Place, offset_of
+from asperity.engine.rounding import round_up
 from asperity.formats.gmt.figure import Figure
-from asperity.formats.gmt.page import Text, axes, draw_texts, round_step
+from asperity.formats.gmt.page import Text, axes, draw_texts
 
 _WHOLE_EARTH_KM = 3000  # Past this reach, the map is a disc with rings of distance.
 _COARSER_THAN_COASTS_KM = 20
@@ -107,15 +108,15 @@ class MapFrame:
         span_deg = np.degrees(1e3 * self.span_km / EARTH_RADIUS_M)
         most = max(int(self.width_cm / 1.2), 4)
         squeeze = max(np.cos(np.radians(self.centre.latitude_deg)), span_deg / 200)
-        step_deg = round_step(span_deg, most)
-        ticks = f"-Bxa{round_step(span_deg / squeeze, most):g} -Bya{step_deg:g}"
+        step_deg = round_up(span_deg / most)
+        ticks = f"-Bxa{round_up(span_deg / squeeze / most):g} -Bya{step_deg:g}"
         decimals = ("." + "x" * int(np.ceil(-np.log10(step_deg) - 1e-9))).rstrip(".")
         style = f"{_LEVEL_ANNOTATIONS} --FORMAT_GEO_MAP=ddd{decimals}F"
         if kilometres:
             labels_km = '-Bxaf+l"East (km)" -Byaf+l"North (km)"'
             figure.gmt(f"basemap {self.in_kilometres} {labels_km} -BNE")
         else:
-            length_km = round_step(self.span_km, 7)
+            length_km = round_up(self.span_km / 7)
             x, y = self.east_km[0] + 0.05 * self.span_km, self.north_km[0] + 0.05 * self.span_km
             figure.gmt(
                 f"plot {figure.table('scale.xy', [(x, y), (x + length_km, y)])} {self.in_kilometres} -W1.5p"

@@ -39,12 +39,6 @@ def padded(values: Iterable[float], share: float, least: float) -> tuple[float, 
     return low - max(share * (high - low), least), high + max(share * (high - low), least)
 
 
-def round_step(span: float, most: int) -> float:
-    """The smallest of 1, 2 or 5 times a power of ten that divides `span` into at most `most` parts."""
-    power = 10.0 ** math.floor(math.log10(span / most))
-    return next(factor * power for factor in (1, 2, 5, 10) if factor * power * most >= span * (1 - 1e-9))
-
-
 def draw_texts(
     figure: Figure, name: str, texts: Iterable[Text], font: str, justify: str, options: str = ""
 ) -> None:

@@ -12,9 +12,10 @@ from asperity.engine.inversion.slip.asperities import find_asperities
 from asperity.engine.inversion.slip.checks import Comparison
 from asperity.engine.inversion.slip.model import SlipModel
 from asperity.engine.inversion.slip.solve import SlipSolution, VelocityScan
+from asperity.engine.rounding import round_up
 from asperity.formats.gmt.figure import Figure
 from asperity.formats.gmt.map_frame import MapFrame, draw_epicentre
-from asperity.formats.gmt.page import axes, draw_beachballs, draw_texts, move_to, padded, paper, round_step
+from asperity.formats.gmt.page import axes, draw_beachballs, draw_texts, move_to, padded, paper
 from asperity.formats.slip_units import SlipUnits
 
 _PAGE_CM, _GAP_CM, _STRIP_CM = 16.0, 0.4, 4.7
@@ -73,7 +74,7 @@ class _FaultPanel:
         if min(fault.shape) > 2:
             x, y = fault.along_m / units.distance.size, fault.down_dip_m / units.distance.size
             grid = figure.grid("slip.nc", x, y, self.model.slip_m.reshape(fault.shape) / units.slip.size)
-            step = round_step(self.model.peak_slip_m / units.slip.size, 7)
+            step = round_up(self.model.peak_slip_m / units.slip.size / 7)
             figure.gmt(f"grdcontour {grid} -C{step:g} -Lp -S8 -W0.25p,gray35")
 
     def draw_arrows(self, figure: Figure) -> None:

@@ -4,6 +4,7 @@ import numpy as np
 
 from asperity.engine.arrays import Floats
 from asperity.engine.earth.geodesy import place_at
+from asperity.engine.wording import counted
 from asperity.formats.gmt.figure import Figure
 from asperity.formats.gmt.map_frame import MapFrame, draw_epicentre, draw_stations
 from asperity.formats.gmt.page import BEACHBALL, axes, draw_beachballs, draw_texts, move_to, padded, spread
@@ -55,7 +56,7 @@ def trial_source_map(publication: Publication) -> Figure:
     frame = _start_map(figure, publication)
     _draw_points(figure, "map", np.column_stack([east_km, north_km]), numbered=True)
     depths = f"{depths_km.min():.4g}" + f" to {depths_km.max():.4g}" * bool(np.ptp(depths_km))
-    title = f"{depths_km.size} trial source{'s' * (depths_km.size > 1)}, {depths} km deep"
+    title = f"{counted(depths_km.size, 'trial source')}, {depths} km deep"
     _finish_map(figure, frame, title)
     if np.ptp(depths_km):
         move_to(figure, _MAP_CM + 3.2, 0)

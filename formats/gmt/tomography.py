@@ -6,12 +6,13 @@ import numpy as np
 
 from asperity.engine.arrays import Floats, Mask
 from asperity.engine.earth.geodesy import Place
+from asperity.engine.rounding import round_up
 from asperity.engine.tomography.arrivals import Misfit
 from asperity.engine.tomography.profile import PHASE_NAMES, Profile
 from asperity.engine.tomography.scenes import Cut, Scale
 from asperity.formats.gmt.figure import Figure
 from asperity.formats.gmt.map_frame import MapFrame
-from asperity.formats.gmt.page import axes, draw_texts, move_to, padded, paper, round_step
+from asperity.formats.gmt.page import axes, draw_texts, move_to, padded, paper
 
 _PAGE_CM, _WIDEST_PANEL_CM, _GAP_CM, _TITLE_CM = 19.0, 8.5, 0.3, 0.6
 _SAMPLES = 160
@@ -54,7 +55,7 @@ def _draw_cut(
     _plot(figure, f"{name}_stations", cut.stations_km, f"{panel} -St0.1c -Gwhite -W0.2p")
     x_label, y_label = ("Distance", "Depth") if cut.is_section else ("East", "North")
     x_step, y_step = (
-        round_step(np.ptp(km), int(cm) + 1) for km, cm in zip((across_km, up_km), size_cm, strict=True)
+        round_up(np.ptp(km) / (int(cm) + 1)) for km, cm in zip((across_km, up_km), size_cm, strict=True)
     )
     ticks = f'-Bxa{x_step:g}+l"{x_label} (km)" -Bya{y_step:g}+l"{y_label} (km)"'
     figure.gmt(f"basemap {panel} {ticks} -B{sides}tr")
@@ -83,7 +84,7 @@ def cuts_figure(name: str, title: str, rows: Sequence[Sequence[Cut]], centre: Pl
             _draw_cut(figure, f"{row + 1}_{column + 1}", cut, centre, (width_cm, height_cm), sides)
         if below is None or row == 0 or first.scale != below.scale:
             place = f"-Dx{width_cm + 0.3:.4g}c/0+w{height_cm:.4g}c/0.25c"
-            step = round_step(abs(first.scale.red - first.scale.blue), 6)
+            step = round_up(abs(first.scale.red - first.scale.blue) / 6)
             figure.gmt(f'colorbar {place} -C -Bxa{step:g}+l"{first.scale.label}"')
         y_cm, below = y_cm + height_cm + _TITLE_CM, first
     north, east = "NS"[centre.latitude_deg < 0], "EW"[centre.longitude_deg < 0]
@@ -153,7 +154,7 @@ def residuals_figure(history: Sequence[Misfit]) -> Figure:
         rows = np.column_stack([np.arange(len(history)), rms_s[:, PHASE_NAMES.index(wave)]])
         _plot(figure, wave, rows, f"{panel} -W{pen}")
         _plot(figure, wave, rows, f"-Sc0.14c -Gwhite -W{pen}")
-    step = max(round_step(len(history), 10), 1)
+    step = max(round_up(len(history) / 10), 1)
     figure.gmt(f'basemap {panel} -Bxa{step:g}+l"Iteration" -Byaf+l"RMS residual (s)" -BWStr')
     _legend(figure, "phases", pens, (0.4, 0.5))
     return figure

@@ -11,6 +11,7 @@ import numpy as np
 
 from asperity.engine.arrays import Floats
 from asperity.engine.errors import InputError, blaming
+from asperity.engine.rounding import to_figures
 from asperity.engine.signal.record import EventHints, Record, channel_id
 from asperity.engine.signal.units import COUNTS
 from asperity.formats.dates import parse_time
@@ -78,7 +79,7 @@ def read_columns(path: Path) -> tuple[float, float, Floats]:
     dt_s = (times_s[-1] - times_s[0]) / (times_s.size - 1)
     if (uneven := np.abs(np.diff(times_s) - dt_s) > 0.6 * dt_s).any():
         raise lines[uneven.argmax() + 1].error("the time is not evenly spaced", "Restore the missing rows")
-    return float(times_s[0]), float(f"{dt_s:.7g}"), np.array(components)
+    return float(times_s[0]), to_figures(dt_s, 7), np.array(components)
 
 
 def read_four_column(path: Path) -> list[Record]:

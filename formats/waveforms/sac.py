@@ -7,6 +7,7 @@ from datetime import datetime, timedelta
 from typing import Any
 
 from asperity.engine.earth.geodesy import Place
+from asperity.engine.rounding import to_figures
 from asperity.engine.signal.record import EventHints, Header, Orientation
 
 HEADER_BYTES = 632
@@ -28,7 +29,7 @@ def is_sac(head: bytes) -> bool:
 def exact_step_s(delta: float) -> float:
     """The round step or rate that single precision stands for: 1/120 s, not 0.008333334."""
     for digits in range(1, 7):
-        for step_s in (float(f"{delta:.{digits}g}"), 1 / float(f"{1 / delta:.{digits}g}")):
+        for step_s in (to_figures(delta, digits), 1 / to_figures(1 / delta, digits)):
             if abs(step_s / delta - 1) < 2e-7:
                 return step_s
     return delta

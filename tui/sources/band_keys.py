@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from asperity.engine.inversion.point.suggestions import two_figures
+from asperity.engine.rounding import to_figures
 from asperity.tui import keys
 from asperity.tui.views.view import StudyView
 from asperity.workflow.settings import describe
@@ -14,7 +14,7 @@ class BandKeys(StudyView[Any]):
     def _nudge(self, key: str, step: int) -> None:
         if key in describe(type(self.settings)) and self.used("band.low_hz") and self.used("band.high_hz"):
             band = {name: self.used(name) for name in ("band.low_hz", "band.high_hz")}
-            band[key] = two_figures(band[key] * _NUDGE**step)
+            band[key] = to_figures(band[key] * _NUDGE**step)
             if band["band.low_hz"] < band["band.high_hz"]:
                 self.change(band)
                 return

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 from rich.console import Group, RenderableType
 
-from asperity.engine.tomography.layout import rounded
+from asperity.engine.rounding import round_nearest
 from asperity.engine.tomography.scenes import Cut, Plane, Scene
 from asperity.engine.tomography.sections import LABELS, Quantity, Section
 from asperity.tui import keys
@@ -102,7 +102,7 @@ class CutView(TomographyView):
             self._section = replace(plane, offset_m=float(offset_m))
             return
         levels_m = self.result(model_3d).tomogram.grid.depth_m
-        step_m = rounded(1.2 * layout.level_spacing_m)
+        step_m = round_nearest(1.2 * layout.level_spacing_m)
         self._depth_m = float(np.clip((round(plane / step_m) + step) * step_m, levels_m[0], levels_m[-1]))
 
     @keys.on(keys.single("v"), "slice/section")

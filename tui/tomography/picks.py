@@ -8,7 +8,7 @@ from rich.text import Text
 
 from asperity.engine.arrays import Floats, Mask
 from asperity.engine.earth.geodesy import Place
-from asperity.engine.tomography.layout import rounded
+from asperity.engine.rounding import round_nearest
 from asperity.engine.tomography.profile import P, S
 from asperity.tui import keys
 from asperity.tui.plots.axis import Axis, place_text
@@ -111,7 +111,10 @@ class _Criterion:
 
 def _criteria(found: Locations) -> list[_Criterion]:
     radius_km = found.radius_m[found.picks > 0].max() / 1e3
-    step_km, step_picks = rounded(max(radius_km, 0.01) / _BINS * 1.2), max(found.picks.max() // _BINS + 1, 1)
+    step_km, step_picks = (
+        round_nearest(max(radius_km, 0.01) / _BINS * 1.2),
+        max(found.picks.max() // _BINS + 1, 1),
+    )
     return [
         _Criterion("events.max_gap_deg", "gap °", found.gap_deg, 10, 10, 360),
         _Criterion("events.max_cone_deg", "cone °", found.cone_deg, 10, 10, 360),

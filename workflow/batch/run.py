@@ -8,6 +8,7 @@ from typing import Protocol
 
 from asperity.engine.errors import InputError
 from asperity.engine.threads import thread_count
+from asperity.engine.wording import counted
 from asperity.formats.dates import format_time
 from asperity.workflow.batch import cluster
 from asperity.workflow.batch.cuts import widest_times
@@ -120,7 +121,7 @@ def run_batch(
         news = (
             cluster.run_on_cluster(tasks, client) if client else run_locally(tasks, workers or thread_count())
         )
-        listener.progress(0.0, f"Running {len(rows)} {'study' if len(rows) == 1 else 'studies'}")
+        listener.progress(0.0, f"Running {counted(len(rows), 'study', 'studies')}")
         with closing(news):
             _follow(folder, rows, news, listener)
         listener.progress(1.0, "Writing the table and the map")

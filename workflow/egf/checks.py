@@ -12,6 +12,7 @@ from asperity.engine.greens.empirical.domains import probe_elements
 from asperity.engine.greens.empirical.site import SiteComparison, acceleration_spectrum, weak_motion_spectrum
 from asperity.engine.greens.empirical.variation import Variation, variation_within
 from asperity.engine.progress import portion
+from asperity.engine.rounding import to_figures
 from asperity.formats.amplification import read_amplification
 from asperity.workflow.egf.inversion import RANKED, fault_layout, pose, prepared
 from asperity.workflow.egf.ranking import ranking
@@ -117,7 +118,7 @@ def nonlinearity(context: Context[EgfSettings]) -> list[SiteComparison]:
     path = context.settings.checks.amplification
     checked, comparisons = _checked_station(context), []
     # No narrower than the window can resolve; the paper's is a twentieth of its top frequency.
-    usual_hz = float(f"{max(band.high_hz / 20, 1 / spectral_length_s(paired)):.1g}")
+    usual_hz = to_figures(max(band.high_hz / 20, 1 / spectral_length_s(paired)), 1)
     parzen_hz = context.choose("checks.parzen_hz", usual_hz)
     for code in paired.sites:
         held = paired.mainshock.recordings[code]

@@ -14,6 +14,7 @@ from asperity.engine.greens.empirical.motion import step_for
 from asperity.engine.greens.empirical.provider import EmpiricalGreens, StationGreens
 from asperity.engine.greens.empirical.recording import Recording
 from asperity.engine.inversion.windows import Channel, Windows
+from asperity.engine.rounding import to_figures
 from asperity.engine.source.fault import Fault
 from asperity.engine.source.tensor import NodalPlane
 from asperity.workflow.egf.ranking import default_lead_s, ranking, ringing_on_s
@@ -162,7 +163,7 @@ def cut_windows(
     band, dt_s = ranked.band, step_for(ranked.band, context.settings.slip.window_spacing_s)
     lead_s = context.choose("window.lead_s", default_lead_s(paired, band))
     usual_s = max(lead_s, 0) + ranked.rupture_s + ringing_on_s(paired, band)
-    length = round(context.choose("window.length_s", float(f"{usual_s:.2g}")) / dt_s)
+    length = round(context.choose("window.length_s", to_figures(usual_s)) / dt_s)
     if length < _FEWEST_SAMPLES:
         raise InputError(
             f"the window is shorter than two periods at {band.high_hz:g} Hz", "Raise window.length_s"

@@ -7,6 +7,7 @@ import numpy as np
 from asperity.engine.errors import InputError
 from asperity.engine.greens.empirical.resemblance import Likeness, Resemblance, compare
 from asperity.engine.greens.empirical.spectra import CLEAR_OF_NOISE, brune_corner_hz
+from asperity.engine.rounding import to_figures
 from asperity.engine.signal.band import Band
 from asperity.engine.source.fault import rupture_size_m
 from asperity.workflow.egf.ratios import BEFORE_P, STRESS_DROP_FACTORS, Ratios, ratios, shared_components
@@ -60,10 +61,6 @@ class Ranking:
         return sorted(range(len(self.verdicts)), key=lambda index: -self.verdicts[index].resemblance.score)
 
 
-def _rounded(value: float) -> float:
-    return float(f"{value:.2g}")
-
-
 def _corner_hz(paired: Recordings, found: Ratios, index: int) -> tuple[float, str]:
     """A small event's corner, and how it is known."""
     ratio, usual_hz = found.events[index], brune_corner_hz(found.moments_nm[index], paired.vs_m_s)
@@ -85,14 +82,14 @@ def choose_band(context: Context[EgfSettings], paired: Recordings, found: Ratios
     given = context.settings.band
     lowest_hz = given.low_hz or quiet_hz
     high_hz = min(max(10 * found.corner_hz, 4 * lowest_hz), loud_hz, 0.6 * recorded_hz, *corners_hz)
-    high_hz = context.choose("band.high_hz", _rounded(max(high_hz, 2 * (given.low_hz or 0.0))))
-    low_hz = context.choose("band.low_hz", _rounded(np.clip(quiet_hz, high_hz / 15, high_hz / 3)))
+    high_hz = context.choose("band.high_hz", to_figures(max(high_hz, 2 * (given.low_hz or 0.0))))
+    low_hz = context.choose("band.low_hz", to_figures(np.clip(quiet_hz, high_hz / 15, high_hz / 3)))
     return Band(low_hz, high_hz)
 
 
 def default_lead_s(paired: Recordings, band: Band) -> float:
     """A period, or a tenth of the travel time, by which a predicted S arrival may be out."""
-    return _rounded(max(1 / band.high_hz, 0.1 * paired.usual_s_arrival_s))
+    return to_figures(max(1 / band.high_hz, 0.1 * paired.usual_s_arrival_s))
 
 
 def ringing_on_s(paired: Recordings, band: Band) -> float:
@@ -153,9 +150,9 @@ def _warn(context: Context[EgfSettings], index: int, verdict: Verdict, band: Ban
             f"{label} has a poor signal-to-noise ratio, below {CLEAR_OF_NOISE:g}, at {', '.join(noisy)}."
         )
     corner_hz, basis = _corner_hz(context.result(recordings), context.result(ratios), index)
-    if band.high_hz > _rounded(corner_hz):
+    if band.high_hz > to_figures(corner_hz):
         context.warn(
-            f"{label} has its corner frequency near {_rounded(corner_hz):g} Hz, {basis}, and the band "
+            f"{label} has its corner frequency near {to_figures(corner_hz):g} Hz, {basis}, and the band "
             f"reaches past it to {band.high_hz:g} Hz, where it is no point source. Lower band.high_hz."
         )
 

@@ -12,7 +12,8 @@ from asperity.engine.earth.rays import first_arrivals
 from asperity.engine.errors import InputError
 from asperity.engine.greens.empirical import onsets
 from asperity.engine.greens.empirical.recording import Recording
-from asperity.engine.signal.record import Span, sensor_of
+from asperity.engine.signal.record import Span, sensor_of, station_of
+from asperity.engine.wording import first_few
 from asperity.workflow.egf.settings import EgfSettings
 from asperity.workflow.egf.small_events import EventRecords, crust, records, small_records
 from asperity.workflow.records.codes import matches
@@ -167,12 +168,13 @@ def _paired(context: Context[EgfSettings], index: int, mainshock: Quake, vs_m_s:
     if not {trace.station for trace in alike.values()} & set(mainshock.recordings):
         raise InputError(
             f"the mainshock and {label.lower()} ({source.name}) have no station in common: one has "
-            f"{_some(list(mainshock.recordings))}, the other {_some(list(source.network.stations))}",
+            f"{first_few(list(mainshock.recordings), 4)}, "
+            f"the other {first_few(list(source.network.stations), 4)}",
             "Give records of both from the same stations, under the same network and station codes",
         )
     quake, selection = _quake(context, label, source, replace(found, traces=alike), vs_m_s)
     for item in (*source.network.excluded, *source.records.excluded, *selection.excluded):
-        is_ours = ".".join(item.id.split(".")[:2]) in mainshock.recordings
+        is_ours = station_of(item.id) in mainshock.recordings
         if is_ours and not matches(context.settings.records.exclude, item.id):
             context.exclude(item.id, f"{label.lower()}: {item.reason}")
     shared = {
@@ -186,10 +188,6 @@ def _paired(context: Context[EgfSettings], index: int, mainshock: Quake, vs_m_s:
             "Change records.exclude or records.include, or take this small event out",
         )
     return replace(quake, recordings=shared)
-
-
-def _some(codes: list[str]) -> str:
-    return ", ".join(codes[:4]) + (f" and {len(codes) - 4} more" if len(codes) > 4 else "")
 
 
 @stage(

@@ -10,6 +10,7 @@ from asperity.engine.errors import InputError
 from asperity.engine.motion.accelerogram import Accelerogram
 from asperity.engine.motion.measures import peak
 from asperity.engine.signal.record import sensor_of
+from asperity.engine.wording import first_few
 from asperity.formats.accelerograms.fields import NotAccelerationError
 from asperity.workflow.input_files import files_under
 from asperity.workflow.motion.intake import recognise
@@ -20,7 +21,6 @@ from asperity.workflow.stage import Context, Exclusion, stage
 
 _FILES_PER_MEMO, _RECORDINGS_PER_SHELF = 64, 16
 _SAME_TRIGGER_S = 60.0
-_NAMED_FILES = 3
 
 
 @dataclass(frozen=True, slots=True)
@@ -128,11 +128,6 @@ def _recordings(sources: Sequence[Source]) -> Iterator[Recording]:
     return (tuple(sources[index] for index in group) for group in sorted(map(sorted, groups.values())))
 
 
-def _listed(names: Sequence[str]) -> str:
-    more = f" and {len(names) - _NAMED_FILES} more" if len(names) > _NAMED_FILES else ""
-    return ", ".join(names[:_NAMED_FILES]) + more
-
-
 def _exclusion(error: InputError) -> Exclusion:
     """The error as it would be printed, but without the file's folder."""
     name = Path(error.file or "").name
@@ -155,14 +150,14 @@ def catalogue(context: Context[MotionSettings]) -> Catalogue:
     errors = [InputError(c, r, file=file, line=line, channel=id) for c, r, file, line, id in found.errors]
     if not found.sources:
         cause = "there are no acceleration records" + (
-            f" in {_listed([f.name for f in files])}" if files else ""
+            f" in {first_few([f.name for f in files])}" if files else ""
         )
         raise errors[0] if errors else InputError(cause, "Add their files or folders to inputs.records")
     context.remarks.excluded.extend(map(_exclusion, errors))
     if found.companions:
-        context.warn(f"Not used, since they hold no acceleration series: {_listed(found.companions)}")
+        context.warn(f"Not used, since they hold no acceleration series: {first_few(found.companions)}")
     if found.unknown:
-        context.warn(f"Not recognised, and left out: {_listed(found.unknown)}")
+        context.warn(f"Not recognised, and left out: {first_few(found.unknown)}")
     _tell_apart(found.sources)
     recordings = list(_recordings(found.sources))
     starts = range(0, len(recordings), _RECORDINGS_PER_SHELF)

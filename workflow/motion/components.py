@@ -20,6 +20,7 @@ from asperity.engine.motion.oscillators import (
 from asperity.engine.motion.preparation import Uncorrected, find_splits_s, split, starts_s, uncorrected
 from asperity.engine.motion.schemes import as_given, process
 from asperity.engine.signal.resampling import FLAT_FRACTION
+from asperity.engine.wording import counted
 from asperity.workflow.motion.catalogue import Recording, Source
 from asperity.workflow.motion.choices import Decisions, Method
 from asperity.workflow.motion.loading import Reading, load
@@ -69,7 +70,7 @@ class Prepared:
         if count := len(found.spikes_s):
             times = ", ".join(f"{time_s:.2f}" for time_s in found.spikes_s[:_LISTED_SPIKES])
             flags["spikes"] = (
-                f"{count} spike{'s' * (count > 1)} repaired, at {times}{'…' * (count > _LISTED_SPIKES)} s"
+                f"{counted(count, 'spike')} repaired, at {times}{'…' * (count > _LISTED_SPIKES)} s"
             )
         if found.clipped_s:
             flags["clipped"] = f"clipped at {found.clipped_s[0]:.1f} s, so its peaks are too low"

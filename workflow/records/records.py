@@ -19,6 +19,7 @@ from asperity.engine.signal.response import Response
 from asperity.engine.signal.trace import Trace
 from asperity.engine.signal.units import COUNTS, UNITS
 from asperity.engine.threads import map_threads
+from asperity.engine.wording import first_few
 from asperity.formats.isola.records import ColumnOrder, in_order
 from asperity.formats.waveforms.readers import join_channels, read_pieces
 from asperity.workflow.records.codes import unmatched
@@ -190,8 +191,7 @@ class _Preparation:
 
 def _named(ids: Sequence[str]) -> str:
     sensors = list(dict.fromkeys(sensor_of(id) + "?" for id in ids))
-    names = list(ids) if len(ids) == len(sensors) else sensors
-    return ", ".join(names[:6]) + (f" and {len(names) - 6} more" if len(names) > 6 else "")
+    return first_few(ids if len(ids) == len(sensors) else sensors, 6)
 
 
 def correct_records(

@@ -13,6 +13,7 @@ from asperity.engine.errors import InputError
 from asperity.engine.signal.record import Orientation, Record, sensor_of, station_of
 from asperity.engine.signal.response import Response
 from asperity.engine.signal.rotation import are_distinct, axis_named
+from asperity.engine.wording import first_few
 from asperity.formats.dates import format_time
 from asperity.formats.stations.metadata import Metadata
 from asperity.formats.stations.readers import read_metadata
@@ -152,8 +153,7 @@ def _processed_copies(pieces: Sequence[Record], metadata: Metadata, time: dateti
 
 def _left_out(what: str, pieces: Sequence[Record]) -> list[str]:
     names = list(dict.fromkeys(piece.file.name for piece in pieces))
-    more = f" and {len(names) - 1} more" if len(names) > 1 else ""
-    return [f"{what} are left out: {name}{more}" for name in names[:1]]
+    return [f"{what} are left out: {first_few(names, 1)}"] if names else []
 
 
 def _near_event(headers: Sequence[Record], time: datetime, warnings: list[str]) -> dict[str, list[Record]]:

@@ -17,6 +17,7 @@ from asperity.engine.inversion.point.resampling import Resampling, resample
 from asperity.engine.inversion.point.search import PointSearch
 from asperity.engine.inversion.point.shallow import deeper_equal
 from asperity.engine.inversion.point.solution import PointSolution
+from asperity.engine.rounding import to_figures
 from asperity.engine.source.tensor import NodalPlane
 from asperity.engine.source.time_functions import TimeFunction
 from asperity.workflow.records.event import event
@@ -65,9 +66,7 @@ def _time_function(context: Context[RegionalSettings]) -> TimeFunction:
     if given.time_function == "delta":
         return TimeFunction()
     typical_s = suggestions.duration_s(context.result(plan).magnitude) / np.cbrt(given.subevents)
-    return TimeFunction(
-        given.time_function, context.choose("inversion.duration_s", suggestions.two_figures(typical_s))
-    )
+    return TimeFunction(given.time_function, context.choose("inversion.duration_s", to_figures(typical_s)))
 
 
 def _constraint(context: Context[RegionalSettings]) -> PolarityConstraint | None:

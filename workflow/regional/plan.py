@@ -8,6 +8,7 @@ from asperity.engine import limits
 from asperity.engine.arrays import Indices, Spectra
 from asperity.engine.errors import InputError
 from asperity.engine.inversion.point import suggestions
+from asperity.engine.rounding import round_down, to_figures
 from asperity.engine.signal.band import Band, band_limit
 from asperity.engine.signal.record import Span
 from asperity.workflow.crust.stage import crust
@@ -45,9 +46,9 @@ def _band(context: Context[RegionalSettings], suggested: Band) -> Band:
     # One corner alone keeps the other where it was suggested, unless that would leave no band.
     high_hz, low_hz = suggested.high_hz, suggested.low_hz
     if given.low_hz and given.low_hz * 1.5 > high_hz:
-        high_hz = suggestions.two_figures(given.low_hz * ratio)
+        high_hz = to_figures(given.low_hz * ratio)
     if given.high_hz and low_hz * 1.5 > given.high_hz:
-        low_hz = suggestions.two_figures(given.high_hz / ratio)
+        low_hz = to_figures(given.high_hz / ratio)
     low_hz, high_hz = context.choose("band.low_hz", low_hz), context.choose("band.high_hz", high_hz)
     if given.filter == "butterworth":
         return Band(low_hz, high_hz, poles=given.poles)
@@ -55,14 +56,14 @@ def _band(context: Context[RegionalSettings], suggested: Band) -> Band:
         low_hz,
         high_hz,
         "cosine",
-        stop_low_hz=context.choose("band.stop_low_hz", suggestions.two_figures(0.6 * low_hz)),
-        stop_high_hz=context.choose("band.stop_high_hz", suggestions.two_figures(1.3 * high_hz)),
+        stop_low_hz=context.choose("band.stop_low_hz", to_figures(0.6 * low_hz)),
+        stop_high_hz=context.choose("band.stop_high_hz", to_figures(1.3 * high_hz)),
     )
 
 
 def _highest_hz(context: Context[RegionalSettings], band: Band, recorded_hz: float) -> float:
     wanted_hz = max(_HEADROOM * band.high_hz, 1.3 * band.stop_high_hz if band.shape == "cosine" else 0)
-    highest_hz = context.choose("greens.highest_hz", float(f"{min(wanted_hz, 1.25 * recorded_hz):.3g}"))
+    highest_hz = context.choose("greens.highest_hz", to_figures(min(wanted_hz, 1.25 * recorded_hz), 3))
     if highest_hz <= band.high_hz:
         raise InputError(
             f"greens.highest_hz, {highest_hz:g} Hz, is not above the band, {band}", "Raise it or leave it out"
@@ -107,7 +108,9 @@ def plan(context: Context[RegionalSettings]) -> Plan:
     # With every fault overruled, this only refuses a band that no record can carry.
     able = select(context.result(records), network, [], ["*"], lambda s: waves[s.code], high_hz=band.high_hz)
     highest_hz = _highest_hz(context, band, min(traces[0].highest_hz for traces in able.used.values()))
-    finest_s = min(suggestions.sampling_step_s(band), suggestions.round_down(0.5 / highest_hz))
+    finest_s = min(
+        suggestions.sampling_step_s(band), round_down(0.5 / highest_hz, suggestions.SAMPLING_STEPS)
+    )
     dt_s = context.choose("window.dt_s", finest_s)
     if dt_s * highest_hz > 0.5:
         raise InputError(

@@ -5,6 +5,7 @@ import numpy as np
 from asperity.engine.arrays import Floats
 from asperity.engine.errors import InputError
 from asperity.engine.inversion.point import suggestions
+from asperity.engine.rounding import round_down
 from asperity.engine.source.points import SourcePoints, centred_offsets_m, plane_points, stacked_points
 from asperity.workflow.records.event import event
 from asperity.workflow.regional.advice import advice
@@ -23,7 +24,7 @@ def _grid(context: Context[RegionalSettings], hypocentre_m: float) -> SourcePoin
     given, fault, advised = context.settings.sources, context.settings.fault, context.result(advice)
     # Five nodes then span the rupture, or the usual error of an epicentre.
     reach_m = max(_RUPTURE_M_S * suggestions.duration_s(advised.magnitude) / 2, 200 / advised.band.high_hz)
-    spacing_m = 1e3 * context.choose("sources.spacing_km", suggestions.round_down(reach_m / 1e3, (1, 2, 5)))
+    spacing_m = 1e3 * context.choose("sources.spacing_km", round_down(reach_m / 1e3))
     strike_deg = context.choose("sources.strike", 90.0 if fault.strike is None else fault.strike)
     along_m = centred_offsets_m(given.count_along, spacing_m)
     across_m = centred_offsets_m(1 if given.layout == "line" else given.count_across, spacing_m)

@@ -13,6 +13,7 @@ from asperity.engine.greens.provider import GreensProvider
 from asperity.engine.inversion.slip.model import TimeWindows
 from asperity.engine.inversion.slip.problem import SlipProblem, check_size, pose_problem
 from asperity.engine.inversion.windows import Windows
+from asperity.engine.rounding import to_figures
 from asperity.engine.source.fault import Fault, rise_time_s, suggested_size_m
 from asperity.engine.source.tensor import NodalPlane
 from asperity.workflow.stage import Context
@@ -52,10 +53,6 @@ class SlipSetup:
     """These three describe the study in exports."""
 
 
-def _rounded(value: float, digits: int = 2) -> float:
-    return float(f"{value:.{digits}g}")
-
-
 def _odd(count: float) -> int:
     """Odd counts put an element's centre on a hypocentre in the middle of the fault."""
     return 2 * int(count / 2) + 1
@@ -91,7 +88,9 @@ def choose_fault(
         raise InputError(
             "the fault's size is not known", "Set origin.magnitude, or fault.length_km and fault.width_km"
         )
-    usual_km = [None, None] if magnitude is None else [_rounded(m / 1e3) for m in suggested_size_m(magnitude)]
+    usual_km = (
+        [None, None] if magnitude is None else [to_figures(m / 1e3) for m in suggested_size_m(magnitude)]
+    )
     length_km = context.choose("fault.length_km", usual_km[0]) or 0.0
     width_km = context.choose("fault.width_km", usual_km[1]) or 0.0
 
@@ -132,7 +131,9 @@ def _choose_time_windows(
     told_apart_s = (0.25 if impulses else 0.1) / highest_hz  # A triangle lasts two spacings, and peaks late.
     spacing_s = slipping_s / (count or np.clip(slipping_s / told_apart_s, fewest, most))
     samples = round(spacing_s / dt_s)  # Whole samples make the normal equations quick to build.
-    spacing_s = context.choose("slip.window_spacing_s", _rounded(samples * dt_s, 9) or _rounded(spacing_s))
+    spacing_s = context.choose(
+        "slip.window_spacing_s", to_figures(samples * dt_s, 9) or to_figures(spacing_s)
+    )
     return TimeWindows(
         count=context.choose(
             "slip.time_windows", int(np.clip(np.ceil(slipping_s / spacing_s), fewest, most))
@@ -145,7 +146,7 @@ def _choose_time_windows(
 
 def _choose_speeds_m_s(context: Context[Any], vs_m_s: float) -> tuple[float, ...]:
     """Those to scan."""
-    suggested_km_s = [_rounded(share * vs_m_s / 1e3, 3) for share in _SCANNED_SHARES]
+    suggested_km_s = [to_figures(share * vs_m_s / 1e3, 3) for share in _SCANNED_SHARES]
     speeds_km_s = context.choose("slip.scan_velocities_km_s", suggested_km_s)
     if not all(0.05 <= speed <= 20 for speed in speeds_km_s):
         raise InputError("slip.scan_velocities_km_s must lie between 0.05 and 20", "Give them in km/s")
@@ -166,10 +167,10 @@ def _choose_medium(
     given, model = context.settings.fault, structure or _ORDINARY_CRUST
     layers = model.layer_at(fault.points.depth_m)
     at_source_m_s = model.vs_at_m_s(fault.hypocentre_depth_m)
-    vs_m_s = 1e3 * context.choose("fault.vs_km_s", _rounded(at_source_m_s / 1e3, 6))
+    vs_m_s = 1e3 * context.choose("fault.vs_km_s", to_figures(at_source_m_s / 1e3, 6))
     speeds_m_s = model.vs_m_s[layers] if given.vs_km_s is None else vs_m_s
     rigidity_pa = model.density_kg_m3[layers] * speeds_m_s**2
-    context.choose("fault.rigidity_pa", _rounded(rigidity_pa[fault.distances_m.argmin()], 3))
+    context.choose("fault.rigidity_pa", to_figures(rigidity_pa[fault.distances_m.argmin()], 3))
     if not (vs_m_s > 0 and (given.rigidity_pa or rigidity_pa.all())):
         raise InputError("part of the fault lies in water", "Make the fault deeper or narrower")
     return vs_m_s, np.full(fault.element_count, given.rigidity_pa or rigidity_pa)

@@ -15,6 +15,7 @@ from asperity.engine.inversion.body_waves.screening import balanced_weights, mod
 from asperity.engine.inversion.windows import Channel, WaveformFit, Windows
 from asperity.engine.source.points import SourcePoints
 from asperity.engine.source.trial_grid import TrialGrid
+from asperity.engine.wording import counted
 from asperity.workflow.records.codes import matches
 from asperity.workflow.records.selection import BY_THE_USER
 from asperity.workflow.stage import Context, stage
@@ -199,5 +200,5 @@ def observations(context: Context[TeleseismicSettings]) -> Observations:
             f"The azimuthal gap is {gap_deg:.0f}°: with stations on one side, position trades off with time."
         )
     if (count := len(windows.stations_used)) < _FEWEST_STATIONS:
-        context.warn(f"Only {count} station{'s are' if count > 1 else ' is'} used, which constrains little.")
+        context.warn(f"Only {counted(count, 'station is', 'stations are')} used, which constrains little.")
     return Observations(windows, shifts_s)

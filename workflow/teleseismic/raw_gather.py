@@ -16,6 +16,7 @@ from asperity.engine.greens.teleseismic.travel_times import spread
 from asperity.engine.inversion.body_waves.gather import Gather
 from asperity.engine.inversion.body_waves.screening import LEAST_SIGNAL_TO_NOISE, level_faults, strongest_rms
 from asperity.engine.inversion.windows import Channel
+from asperity.engine.rounding import to_figures
 from asperity.engine.signal.band import Band, band_limit
 from asperity.engine.signal.record import Span
 from asperity.engine.signal.resampling import Grid
@@ -178,10 +179,10 @@ def _gather(
 def choose_band(context: Context[TeleseismicSettings], quake: Earthquake) -> Band:
     low_hz, high_hz = suggestions.band_hz(quake.duration_s)
     given = context.settings.band
-    low_hz = context.choose("band.low_hz", min(low_hz, suggestions.rounded((given.high_hz or np.inf) / 4)))
+    low_hz = context.choose("band.low_hz", min(low_hz, to_figures((given.high_hz or np.inf) / 4)))
     return Band(
         low_hz,
-        context.choose("band.high_hz", max(high_hz, suggestions.rounded(3 * low_hz))),
+        context.choose("band.high_hz", max(high_hz, to_figures(3 * low_hz))),
         poles=BAND_POLES,
     )
 

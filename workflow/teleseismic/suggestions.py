@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from asperity.engine.rounding import to_figures
 from asperity.engine.source.fault import rupture_size_m
 
 LEAD_S = 15.0
@@ -19,15 +20,11 @@ _RINGS = ((0.0, 1), (0.15, 6), (0.33, 10), (0.6, 12), (0.95, 12))
 """Radius, over the usual length of the rupture, and number of places."""
 
 
-def rounded(value: float) -> float:
-    return float(f"{value:.2g}")
-
-
 def band_hz(duration_s: float) -> tuple[float, float]:
     """Around the corner frequency, between the long-period noise and the microseism."""
-    return rounded(np.clip(0.3 / duration_s, 0.002, 0.01)), rounded(
-        np.clip(8 / duration_s, 0.05, _MICROSEISM_HZ)
-    )
+    low_hz = np.clip(0.3 / duration_s, 0.002, 0.01)
+    high_hz = np.clip(8 / duration_s, 0.05, _MICROSEISM_HZ)
+    return to_figures(low_hz), to_figures(high_hz)
 
 
 def step_s(high_hz: float) -> float:
@@ -61,5 +58,7 @@ def trial_depths_km(depth_m: float, rock_m: float, magnitude: float) -> list[flo
 def rings(magnitude: float) -> tuple[list[float], list[float]]:
     """Distances (km) and azimuths of the epicentre and of places round it, as far as a centroid may lie."""
     length_km = rupture_size_m(magnitude)[0] / 1e3
-    places = [(rounded(share * length_km), 360 * i / count) for share, count in _RINGS for i in range(count)]
+    places = [
+        (to_figures(share * length_km), 360 * i / count) for share, count in _RINGS for i in range(count)
+    ]
     return [distance_km for distance_km, _ in places], [azimuth_deg for _, azimuth_deg in places]

@@ -7,6 +7,7 @@ import numpy as np
 
 from asperity.engine.errors import InputError
 from asperity.engine.greens.teleseismic.greens import BodyWaveGreens
+from asperity.engine.rounding import to_figures
 from asperity.engine.source.fault import Fault, rupture_size_m
 from asperity.engine.source.tensor import MomentTensor, NodalPlane
 from asperity.engine.source.trial_grid import TrialGrid
@@ -87,9 +88,7 @@ def _usual_row(context: Context[TeleseismicSettings], quake: Earthquake, several
     return {
         "grid": "polar" if is_extended and not wants_line else "line",
         "azimuth_deg": float(round(strike_deg)),
-        "spacing_km": suggestions.rounded(
-            1.5 * rupture_size_m(quake.expected_magnitude)[0] / 1e3 / (_LINE_COUNT - 1)
-        ),
+        "spacing_km": to_figures(1.5 * rupture_size_m(quake.expected_magnitude)[0] / 1e3 / (_LINE_COUNT - 1)),
         "count": _LINE_COUNT if wants_line else 1,
         "distances_km": distances_km,
         "azimuths_deg": azimuths_deg,

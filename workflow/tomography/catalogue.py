@@ -14,6 +14,7 @@ from asperity.engine.errors import InputError
 from asperity.engine.tomography.arrivals import Arrivals
 from asperity.engine.tomography.frame import Frame
 from asperity.engine.tomography.profile import P, Profile, S
+from asperity.engine.wording import counted, first_few
 from asperity.formats.picks import readers, table
 from asperity.formats.picks.bulletin import Pick, PickedEvent
 from asperity.workflow.input_files import files_under
@@ -160,11 +161,10 @@ def _first_arrivals(
 
 
 def _report_unknown(context: Context[TomographySettings], unknown: Counter[str]) -> None:
-    names = ", ".join(name for name, _ in unknown.most_common(_NAMED))
-    more = f"... ({len(unknown)} stations)" if len(unknown) > _NAMED else ""
     if unknown:
-        picks = "1 pick is" if unknown.total() == 1 else f"{unknown.total()} picks are"
-        context.warn(f"{picks} left out, at stations missing from the list: {names}{more}")
+        picks = counted(unknown.total(), "pick is", "picks are")
+        names = first_few([name for name, _ in unknown.most_common()], _NAMED)
+        context.warn(f"{picks} left out, at stations missing from the list: {names}")
     for name, count in unknown.items():
         context.exclude(name, f"{_NO_STATION}; picks left out: {count}")
 

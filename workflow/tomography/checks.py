@@ -8,8 +8,8 @@ import numpy as np
 from asperity.engine.arrays import Floats, Mask
 from asperity.engine.errors import InputError
 from asperity.engine.progress import Progress, portion
+from asperity.engine.rounding import round_nearest, to_figures
 from asperity.engine.tomography.arrivals import Arrivals, Fit
-from asperity.engine.tomography.layout import rounded
 from asperity.engine.tomography.one_d import Located
 from asperity.engine.tomography.resolution import Recovery, Trial, compare, recover, set_trial
 from asperity.engine.tomography.selection import azimuthal_gaps_deg
@@ -37,11 +37,11 @@ def pattern(context: _Context) -> Pattern:
     layout = context.result(design).layout
     found = context.result(model_3d)
     given = context.settings.checkerboard
-    cell_km = context.choose("checkerboard.cell_km", rounded(4 * layout.spacing_m / 1e3))
+    cell_km = context.choose("checkerboard.cell_km", round_nearest(4 * layout.spacing_m / 1e3))
     deep_m = np.quantile(found.tomogram.fit.hypocentres[found.used_events, 2], 0.9)
     # Three layers should fit above the deepest events, if the nodes can tell them apart.
     height_m = max(min(800 * cell_km, deep_m / 3, 150e3), 2 * layout.level_spacing_m)
-    height_km = context.choose("checkerboard.height_km", rounded(height_m / 1e3))
+    height_km = context.choose("checkerboard.height_km", round_nearest(height_m / 1e3))
     scatter_s = found.tomogram.tolerance.scatter_s.round(3).tolist()
     noise_s = [
         context.choose(f"checkerboard.noise_{wave}_s", s) for wave, s in zip("ps", scatter_s, strict=True)
@@ -193,7 +193,7 @@ class Scores:
 )
 def scores(context: _Context) -> Scores:
     height_km, footprint = context.result(pattern).board.height_m / 1e3, context.result(locations).footprint
-    suggested_km = [float(f"{part * height_km:.2g}") for part in _SCORED_HEIGHTS]
+    suggested_km = [to_figures(part * height_km) for part in _SCORED_HEIGHTS]
     depths_m = 1e3 * np.array(context.choose("checks.depths_km", suggested_km))
 
     def score(test: SyntheticTest | None) -> dict[float, Score]:

@@ -1,29 +1,23 @@
 """Bands, windows, depths and times that suit a regional event. docs/regional/method.md gives the reasons."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 import numpy as np
 
 from asperity.engine.arrays import Floats
+from asperity.engine.rounding import round_down, to_figures
 from asperity.engine.signal.band import Band
 from asperity.engine.source.tensor import moment_magnitude, seismic_moment_nm
 from asperity.engine.source.time_functions import typical_duration_s
 
 BAND_RATIO = 2.5
 MAGNITUDE_BAND = Band(0.03, 0.06)
+SAMPLING_STEPS = (1, 2, 2.5, 4, 5, 8)
+"""Each times any power of ten."""
 _CRUSTAL_VS_M_S, _CRUSTAL_DENSITY_KG_M3, _CRUST_M = 3500.0, 2700.0, 35e3
 _SAMPLES_PER_PERIOD = 20
 _DEPTH_STEPS = 10
 _SHALLOW_M, _DEEPEST_M = 70e3, 800e3
-
-
-def round_down(value: float, mantissas: Sequence[float] = (1, 2, 2.5, 4, 5, 8)) -> float:
-    decade = 10.0 ** np.floor(np.log10(value) + 1e-9)
-    return float(f"{decade * max(m for m in mantissas if m * decade <= value * (1 + 1e-6)):.6g}")
-
-
-def two_figures(value: float) -> float:
-    return float(f"{value:.2g}")
 
 
 def duration_s(magnitude: float) -> float:
@@ -57,12 +51,12 @@ def candidate_bands(magnitude: float, distance_m: float, highest_hz: float) -> I
     for step in range(9):
         high_hz = first_hz * 2 ** (step / 2)
         if step == 0 or high_hz <= min(corner_hz, highest_hz):
-            yield Band(two_figures(high_hz / BAND_RATIO), min(two_figures(high_hz), highest_hz))
+            yield Band(to_figures(high_hz / BAND_RATIO), min(to_figures(high_hz), highest_hz))
 
 
 def sampling_step_s(band: Band) -> float:
     """Fine enough that a time shift in whole samples costs no fit."""
-    return round_down(1 / (_SAMPLES_PER_PERIOD * band.high_hz))
+    return round_down(1 / (_SAMPLES_PER_PERIOD * band.high_hz), SAMPLING_STEPS)
 
 
 def time_range_s(band: Band, magnitude: float, subevents: int) -> tuple[float, float]:
@@ -87,7 +81,7 @@ def trial_depths_m(hypocentre_m: float, band: Band) -> Floats:
     A shallow event's depth is often a guess, such as 10 or 33 km, so its trials reach up to the surface.
     """
     coarsest_m = max(2e3, hypocentre_m / 12)
-    step_m = round_down(min(coarsest_m, _CRUSTAL_VS_M_S / band.high_hz / 10), (1, 2, 5))
+    step_m = round_down(min(coarsest_m, _CRUSTAL_VS_M_S / band.high_hz / 10))
     middle = round(hypocentre_m / step_m)
     first, last = max(middle - _DEPTH_STEPS, 1), max(middle + _DEPTH_STEPS, 15)
     steps = np.arange(first, last + 1, dtype=np.float64)

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from asperity.engine.arrays import Floats
+from asperity.engine.rounding import FINE_STEPS, round_up
 from asperity.engine.source.fault import Fault
 from asperity.engine.source.tensor import MomentTensor, NodalPlane
 
@@ -178,6 +179,5 @@ class SlipModel:
         """Round times that cut the rupture into at most `most` intervals."""
         start_s = self.time_windows.start_s
         span_s = max(self.end_s - start_s, self.time_windows.drawn_half_duration_s)
-        steps_s = 10 ** np.floor(np.log10(span_s / most)) * np.array([1, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10])
-        step_s = steps_s[np.searchsorted(steps_s, span_s / most * (1 - 1e-9))]
+        step_s = round_up(span_s / most, FINE_STEPS)
         return np.asarray(start_s + step_s * np.arange(np.ceil(span_s / step_s - 1e-9) + 1))
