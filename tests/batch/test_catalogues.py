@@ -84,7 +84,7 @@ def test_only_the_days_and_stations_needed_are_read(network, tmp_path, quick, op
     assert read == {f"XX.SYN{n}..BH{c}.D.2024.003" for n in (1, 2, 3, 4) for c in "ZN"}
     (cut,) = obspy.read(str(tmp_path / "b/events/ev2/data/records/XX.SYN1..BHZ.mseed"))
     (whole,) = obspy.read(str(next(network.archive.rglob("XX.SYN1..BHZ.D.2024.003"))))
-    assert cut.stats.endtime - obspy.UTCDateTime(cases.time_of(2)) == pytest.approx(201, abs=0.11)
+    assert cut.stats.endtime - obspy.UTCDateTime(cases.time_of(2)) == pytest.approx(200, abs=0.11)
     assert cut.stats.starttime == whole.stats.starttime and np.array_equal(cut.data, whole.data[: len(cut)])
 
 

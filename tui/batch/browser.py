@@ -147,7 +147,7 @@ class BatchBrowser(View):
     def show_remarks(self) -> None:
         """Read why this study failed, and its warnings."""
         if row := self._current:
-            self.host.open(Reader(row.name, Group(*_remarks(row) or ["No warnings."])))
+            self.host.open(Reader(row.name, Group(*_remarks(row) or [Text("No warnings.")])))
 
     @keys.on(keys.UP_DOWN, "study")
     def move(self, step: int) -> None:

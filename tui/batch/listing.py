@@ -33,21 +33,21 @@ def standing(row: Row) -> str:
     return str(row.figures.get("grade", row.status))
 
 
-def outcome(row: Row) -> str:
+def outcome(row: Row, most: int | None = None) -> str:
     if row.has_failed:
         return " ".join(row.message.split())
     phrases = []
     for phrase in _PHRASES:
         with suppress(KeyError):
             phrases.append(phrase.format_map(row.figures))
-    return "  ".join(phrases)
+    return "  ".join(phrases[:most])
 
 
 def cells(row: Row, width: int) -> Cells:
-    name, words = Text(row.name), Text(outcome(row))
+    name, words = Text(row.name), Text(outcome(row, 3 if width < 90 else 5 if width < 120 else None))
     name.truncate(max(width // 5, 16), overflow="ellipsis")
     if row.has_failed:  # Or its message would widen the column for every row.
-        words.truncate(max(width // 2, 40), overflow="ellipsis")
+        words.truncate(max(width - 52, 28) if width < 120 else width // 2, overflow="ellipsis")
     warned = (" !" * bool(row.warnings), WARNING)
     mark = Text.assemble((standing(row), _STYLES.get(standing(row), "")), warned)
     return name, mark, row.origin_time[: 19 if width >= 100 else 16].replace("T", " "), words

@@ -41,7 +41,7 @@ class _Narrator:
         self.warn(f"[{done}/{total}] {row.name}  {standing(row)}  {row.message or outcome(row)}")
         if sys.stderr.isatty():
             left_min = (time.monotonic() - self._started_s) / done * (total - done) / 60
-            message = f"{done} of {total}, {self._failures} failed, about {left_min:.0f} min left"
+            message = f"{done} of {total}, {self._failures} failed, about {max(left_min, 1):.0f} min left"
             self._watch(Status(message=message, fraction=done / total))
 
 

@@ -162,7 +162,7 @@ class CompareView(Scroller, StudyView[Any]):
         one, other = map(self._solution, self._names)
         return self.scrolled(comparison(one, other, width, 5 if height < 30 else 10), width, height)
 
-    @keys.on(keys.ACCEPT, "go back to left")
+    @keys.on(keys.ACCEPT, "use left's settings")
     def restore(self) -> None:
         """Give the study the settings of the solution on the left; u undoes that."""
         name = self._names[0]
