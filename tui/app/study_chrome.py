@@ -98,18 +98,22 @@ def status_line(state: State, page: Page | None) -> Text:
     ]
     if not (count := len(snapshot.warnings)) and not snapshot.excluded:
         return Text()
-    tally = f" {count} warning{'s' * (count != 1)}, {len(snapshot.excluded)} left out"
+    tallies = ((count, f"warning{'s' * (count != 1)}"), (len(snapshot.excluded), "left out"))
+    tally = " " + ", ".join(f"{number} {what}" for number, what in tallies if number)
     return one_line((" w", f"bold {ACCENT}"), (tally, WARNING), f": {own[0]}" if own else "")
 
 
 def _failure(message: str, can_undo: bool) -> list[RenderableType]:
-    undo = ["Press u to take back the last change.\n"] if can_undo else []
-    return [Text(f"✗ {message}\n", BAD), *undo] if message else []
+    undo = "u takes the last change back. " * can_undo
+    advice = f"{undo}E edits the settings, i adds files, and r tries again.\n"
+    return [Text("✗ The run failed.", BAD), Text(f"{message}\n", BAD), advice] if message else []
 
 
 def empty_view(failure: str, missing: Sequence[str], *, can_undo: bool) -> RenderableType:
     """Says which key fills it, ahead of a list that may not fit."""
-    if missing:
+    if failure:
+        advice = ""
+    elif missing:
         advice = "Nothing to show yet. Press i to add files, or E to type settings.\n"
     else:
         advice = "Nothing to show yet. Press r to run, e for this stage's settings, or E for all."

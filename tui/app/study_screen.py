@@ -155,10 +155,11 @@ class StudyScreen(ViewScreen, inherit_bindings=False):
             if is_current
             else Text(self._headline and f"was {self._headline}", FAINT)
         )
-        name = one_line(
-            (" asperity  ", f"bold {ACCENT}"), self.study.folder.name, (f"  {self.study.kind.name}", FAINT)
-        )
-        name.truncate(max(width - answer.cell_len - 2, 10), overflow="ellipsis", pad=True)
+        room = max(width - answer.cell_len - 2, 10)
+        name = one_line((" asperity  ", f"bold {ACCENT}"), self.study.folder.name)
+        if name.cell_len + len(kind := f"  {self.study.kind.name}") <= room:
+            name.append(kind, FAINT)
+        name.truncate(room, overflow="ellipsis", pad=True)
         return one_line(name, " ", answer if snapshot else "")
 
     def _draw_stages(self, width: int, height: int) -> RenderableType:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from rich.console import Group, RenderableType
+from rich.padding import Padding
 from rich.text import Text
 
 from asperity.engine.signal.noise import SHORTEST_MODELLED_S, high_noise_db, low_noise_db
@@ -82,15 +83,16 @@ def _shared_notes(channels: Sequence[ChannelHealth]) -> dict[str, list[str]]:
 
 def printed_report(report: Report) -> RenderableType:
     """A note that many channels share is said once, at the end."""
-    shared, rows = _shared_notes(report.channels), []
-    for channel in report.channels:
-        rows.append(row_of(channel))
+    shared = _shared_notes(report.channels)
+    heading, *rows = table(HEADER, [row_of(channel) for channel in report.channels]).split("\n")
+    listing: list[RenderableType] = [heading]
+    for channel, row in zip(report.channels, rows, strict=True):
         further = [Text(text, BAD) for text in channel.problems[1:]]
         further += [Text(f"note: {note}", FAINT) for note in channel.notes if note not in shared]
-        rows += [("", "", "", "", "", text) for text in further]
-    listing = table(HEADER, rows)
-    listing.no_wrap = False
+        row.rstrip()
+        row.no_wrap = False
+        listing += [row, *(Padding.indent(text, 5) for text in further)]
     notes = (Text(f"Note, for {len(ids)} channels: {note}", FAINT) for note, ids in shared.items())
     first, last = min(c.start for c in report.channels), max(c.end for c in report.channels)
     span = f"From {first:%Y-%m-%d %H:%M:%S} to {last:%Y-%m-%d %H:%M:%S} UTC"
-    return Group(listing, "", *notes, span, Text(tally(report), "bold"))
+    return Group(*listing, "", *notes, span, Text(tally(report), "bold"))

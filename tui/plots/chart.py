@@ -1,7 +1,7 @@
 """Line charts, drawn by plotext. Nothing else may call it: one NaN or one far point aborts the process."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import cycle
 
 import numpy as np
@@ -12,7 +12,7 @@ from rich.text import Text
 from asperity.engine.arrays import Floats
 from asperity.tui.plots.axis import Axis
 from asperity.tui.plots.layout import one_line
-from asperity.tui.plots.look import SERIES
+from asperity.tui.plots.look import LOOK, SERIES
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +39,21 @@ def _pieces(across: Floats, up: Floats, columns: int) -> list[tuple[Floats, Floa
     return pieces
 
 
+def _numbered(series: Sequence[Series], x: Axis) -> list[Series]:
+    """Lines that only colour would tell apart, each with a number in its name and at two places on it."""
+    named = [one for one in series if one.name and not one.symbol and np.size(one.x)]
+    if len(named) < 2 or any(one.symbol.isalpha() for one in series):
+        return list(series)
+    colours = {one: one.colour or default for one, default in zip(series, cycle(SERIES))}
+    lines, marks = {}, []
+    for number, one in enumerate(named, 1):
+        lines[one] = replace(one, name=f"{number} {one.name}")
+        places = (np.array([0, 1]) + number / (len(named) + 1)) / 2
+        nearest = np.nan_to_num(np.abs(x.fraction(one.x)[:, None] - places), nan=np.inf).argmin(axis=0)
+        marks.append(Series(np.take(one.x, nearest), np.take(one.y, nearest), "", colours[one], str(number)))
+    return [*(lines.get(one, one) for one in series), *marks]
+
+
 def chart(
     series: Sequence[Series], x: Axis, y: Axis, width: int, height: int, title: str = ""
 ) -> RenderableType:
@@ -51,7 +66,7 @@ def chart(
     figure.clear()
     figure.plot_size(max(width, 16), rows).theme("colorless")
     legend: list[str | tuple[str, str]] = []
-    for one, default in zip(series, cycle(SERIES)):
+    for one, default in zip(series if LOOK.fine_colour else _numbered(series, x), cycle(SERIES)):
         colour = one.colour or default
         marker = plotext.marker(one.symbol or "braille", plotext.pixel(colour))
         across, up = np.broadcast_arrays(np.atleast_1d(x.fraction(one.x)), y.fraction(one.y))
