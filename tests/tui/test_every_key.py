@@ -1,0 +1,26 @@
+"""No key of any view fails, whatever the size, and ASCII stays ASCII."""
+
+import random
+
+import pytest
+
+from asperity.tui.plots.look import LOOK
+from asperity.workflow.kinds import KINDS
+from asperity.workflow.study import Study
+from tests.robustness.cases import stored_copy
+from tests.tui.monkey import StandInHost, play, views_of
+
+SIZES = [(64, 19), (4, 2)]
+"""Of a view: in a terminal of 80 x 24, and in one that is being dragged shut."""
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_every_key_of_every_view(kind, tmp_path, monkeypatch):
+    monkeypatch.setattr(LOOK, "ascii", True)
+    study = Study(stored_copy(kind, tmp_path))
+    snapshot, chance, pressed = study.run(), random.Random(8), {}
+    for name, view in views_of(study, snapshot):
+        pictures = play(StandInHost(study, snapshot, view, chance), SIZES, pressed.setdefault(name, []))
+        assert pictures[0].strip(), name
+        assert all(picture.isascii() for picture in pictures), name
+    assert sum(map(len, pressed.values())) > 3 * len(pressed) > 20
