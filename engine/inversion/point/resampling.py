@@ -129,7 +129,23 @@ def resample(
         name: (float(v.min()), float(v.max())) for name, v in jackknife.measures(solution.tensor).items()
     }
     intervals = _intervals(bootstrap.measures(solution.tensor), station_count)
-    return Resampling(stations, jackknife, bootstrap, ranges, intervals)
+    return Resampling(
+        stations, jackknife, bootstrap, _holding(ranges, solution), _holding(intervals, solution)
+    )
+
+
+def _holding(
+    ranges: dict[str, tuple[float, float]], solution: PointSolution
+) -> dict[str, tuple[float, float]]:
+    """Resamples take the plain maximum, and the solution may not have: it must still lie in its ranges."""
+    own = {
+        "mw": solution.tensor.mw,
+        "depth_km": solution.depth_m / 1e3,
+        "dc_percent": solution.tensor.dc_percent,
+    }
+    return ranges | {
+        name: (min(ranges[name][0], value), max(ranges[name][1], value)) for name, value in own.items()
+    }
 
 
 def _channel_equations(
