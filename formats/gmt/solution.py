@@ -81,18 +81,19 @@ def _draw_search(figure: Figure, publication: Publication, width_cm: float) -> N
     by_depth = np.ptp(depths_km) > 0 or shifts.size == 1
     levels = depths_km if by_depth else np.arange(1.0, shifts.size + 1)
     best = [int(np.where(levels == level, correlations, -1).argmax()) for level in np.unique(levels)]
-    frame = axes(padded(correlations[best], 0.15, 0.01), padded(levels, 0.07, 0.8)[::-1], width_cm, _PANEL_CM)
+    chosen = solution.subevents[0].point
+    cell = chosen, solution.shift_of(solution.subevents[0])
+    shown = np.append(correlations[best], diagram.correlation[cell])  # A pick may fit worse than all of them.
+    frame = axes(padded(shown, 0.15, 0.01), padded(levels, 0.07, 0.8)[::-1], width_cm, _PANEL_CM)
     line = figure.table("search.xy", ((correlations[i], levels[i]) for i in best), "correlation level")
     label = "Depth (km)" if by_depth else "Trial source"
     whose = " of the first subevent" * (len(solution.subevents) > 1)
     figure.gmt(f'plot {line} {frame} -W0.5p,gray50 -Bxaf+l"Correlation{whose}" -Byaf+l"{label}" -BWSrt')
-    chosen = solution.subevents[0].point
     others = [i for i in best[:: -(-len(best) // _MOST_BALLS)] if i != chosen]
     size_cm = float(np.clip(0.9 * _PANEL_CM / len(best), 0.28, 0.55))
     places = ((correlations[i], levels[i], depths_km[i]) for i in others)
     tensors = (MomentTensor(diagram.tensors_nm[i, shifts[i]]) for i in others)
     draw_beachballs(figure, "search", places, tensors, size_cm, "-Ggray45 -L0.25p")
-    cell = chosen, solution.shift_of(solution.subevents[0])
     place = diagram.correlation[cell], levels[chosen], depths_km[chosen]
     draw_beachballs(
         figure, "chosen", [place], [MomentTensor(diagram.tensors_nm[cell])], 1.3 * size_cm, BEACHBALL

@@ -120,7 +120,7 @@ def _tainted(windows: Windows, misscaled: list[int]) -> dict[int, str]:
 
 def _misoriented(fit: WaveformFit, is_strong: Mask) -> dict[int, str]:
     """Pairs of horizontals that match only once they are turned or mirrored, as when one is reversed."""
-    windows, reasons = fit.windows, {}
+    windows, reasons = fit.windows, dict[int, str]()
     for station in windows.stations_used:
         pair = [
             index

@@ -89,4 +89,4 @@ def trial_depths_m(hypocentre_m: float, band: Band) -> Floats:
         above = np.arange(1, first, max(round(first / (2 * _DEPTH_STEPS)), 1))
         below = np.arange(last, 2 * middle, max(round(middle / _DEPTH_STEPS), 1))
         steps = np.unique(np.concatenate([above, steps, below]))
-    return step_m * steps[step_m * steps <= _DEEPEST_M]
+    return np.asarray(step_m * steps[step_m * steps <= _DEEPEST_M])
