@@ -80,6 +80,11 @@ class LayeredModel:
         """Of every layer above the half-space."""
         return np.diff(self.top_m)
 
+    @property
+    def rock_top_m(self) -> float:
+        """The sea floor, or zero on land."""
+        return float(self.top_m[np.argmax(self.vs_m_s > 0)])
+
     def layer_at(self, depth_m: ArrayLike) -> Indices:
         return np.maximum(np.searchsorted(self.top_m, np.asarray(depth_m), side="right") - 1, 0)
 

@@ -137,8 +137,8 @@ class Bench:
 def test_keys_steer_the_inversion_and_land_in_the_study(copy):
     bench = Bench(copy)
     suggested, slip_map = bench.snapshot.suggested, SlipMapView(SLIP)
-    assert "in asperity" not in bench.press(slip_map, "end")
-    assert "in asperity a" in bench.press(slip_map, "g", "v", "M")
+    assert ", asperity" not in bench.press(slip_map, "end")
+    assert ", asperity a" in bench.press(slip_map, "g", "v", "M")
     assert bench.settings.slip.smoothing > suggested("slip.smoothing")
     assert bench.settings.fault.rupture_velocity_km_s < suggested("fault.rupture_velocity_km_s")
 

@@ -38,7 +38,7 @@ def waves_at(
     origin: Origin, network: Network, models: Crust, band: Band, magnitude: float
 ) -> dict[str, Span]:
     """For each station, the time from its P wave until its filtered surface waves have passed."""
-    spans = {}
+    spans: dict[str, Span] = {}
     for index, model in enumerate(models.models):
         own = [station for code, station in network.stations.items() if models.index_for(code) == index]
         distances_m, depth_m = np.array([station.distance_m for station in own]), max(origin.depth_m, 0.0)

@@ -78,7 +78,7 @@ def _constraint(context: Context[RegionalSettings]) -> PolarityConstraint | None
 
 def _strategy(context: Context[RegionalSettings], time_function: TimeFunction) -> Strategy:
     given, points, planned = context.settings.inversion, context.result(sources), context.result(plan)
-    times_s, allowed = planned.shifts * planned.dt_s, []
+    times_s, allowed = planned.shifts.astype(np.float64) * planned.dt_s, []
     if (speed_km_s := context.settings.fault.rupture_velocity_km_s) and given.method != "slip":
         distances_m = points.distance_from_m([0, 0, context.result(event).origin.depth_m])
         allowed = [behind_front(distances_m, times_s, 1e3 * speed_km_s)]

@@ -12,6 +12,7 @@ from asperity.engine.greens.wavenumber.table import GreensTable
 from asperity.engine.inversion.delays import DelayedGreens
 from asperity.engine.inversion.slip.solve import Trial, scan_velocities
 from asperity.engine.progress import portion
+from asperity.engine.rounding import to_figures
 from asperity.engine.source.fault import Fault, planes_like
 from asperity.engine.source.tensor import NodalPlane
 from asperity.engine.source.time_functions import typical_duration_s
@@ -29,7 +30,7 @@ from asperity.workflow.slip.results import summarise_slip
 from asperity.workflow.slip.setup import FAULT_KEYS, SETUP_KEYS, SlipSetup, choose_fault, set_up_slip
 from asperity.workflow.slip.stages import slip_stages
 from asperity.workflow.snapshot import Snapshot
-from asperity.workflow.stage import Context, stage
+from asperity.workflow.stage import Context, Stage, stage
 
 _TRIAL_SMOOTHING = 0.3
 _TELLING_GAIN = 0.05
@@ -60,12 +61,11 @@ def wants_slip(settings: RegionalSettings) -> bool:
 
 def _wavelength_m(context: Context[RegionalSettings]) -> float:
     model, depth_m = context.result(crust).default, context.result(event).origin.depth_m
-    return float(model.vs_m_s[model.layer_at(depth_m)] / context.result(plan).band.high_hz)
+    return model.vs_at_m_s(depth_m) / context.result(plan).band.high_hz
 
 
 def _fault_on(context: Context[RegionalSettings], plane: NodalPlane) -> Fault:
-    model = context.result(crust).default
-    surface_m = float(model.top_m[np.argmax(model.vs_m_s > 0)])
+    surface_m = context.result(crust).default.rock_top_m
     return choose_fault(
         context,
         depth_m=max(context.result(event).origin.depth_m, surface_m),
@@ -108,7 +108,7 @@ def _pose(context: Context[RegionalSettings], candidate: Candidate) -> SlipSetup
     # An error in the origin time or the model moves the whole rupture; a centroid time far from the usual
     # half duration shows one.
     half_s = typical_duration_s(point.tensor.m0_nm) / 2
-    start_s = 0.0 if half_s / 2 <= point.time_s <= 2 * half_s else float(f"{point.time_s - half_s:.2g}")
+    start_s = 0.0 if half_s / 2 <= point.time_s <= 2 * half_s else to_figures(point.time_s - half_s)
     return set_up_slip(
         context,
         DelayedGreens(prepared.provider(candidate.table, planned), found.delays),
@@ -185,7 +185,10 @@ def slip_gain(context: Context[RegionalSettings]) -> float:
     return gain
 
 
-SLIP_STAGES = (fault_greens, plane_choice, slip_setup, SLIP.scan, SLIP.solution, slip_gain, *SLIP.checks)
+SLIP_STAGES: tuple[Stage[Any], ...] = (
+    *(fault_greens, plane_choice, slip_setup),
+    *(SLIP.scan, SLIP.solution, slip_gain, *SLIP.checks),
+)
 
 
 def summarise_with_slip(snapshot: Snapshot[RegionalSettings], point_source: dict[str, Any]) -> dict[str, Any]:

@@ -156,7 +156,7 @@ def _choose_speeds_m_s(context: Context[Any], vs_m_s: float) -> tuple[float, ...
 
 def _breaks_surface(fault: Fault, structure: LayeredModel | None) -> bool:
     """Whether the next row up would be centred above the ground or the sea floor."""
-    surface_m = 0.0 if structure is None else structure.top_m[np.argmax(structure.vs_m_s > 0)]
+    surface_m = 0.0 if structure is None else structure.rock_top_m
     return bool(fault.top_depth_m - surface_m < fault.element_width_m * fault.plane.down_dip[2] / 2)
 
 
