@@ -185,10 +185,9 @@ def slip_gain(context: Context[RegionalSettings]) -> float:
     return gain
 
 
-SLIP_STAGES: tuple[Stage[Any], ...] = (
-    *(fault_greens, plane_choice, slip_setup),
-    *(SLIP.scan, SLIP.solution, slip_gain, *SLIP.checks),
-)
+_SETTING_UP: tuple[Stage[Any], ...] = (fault_greens, plane_choice, slip_setup)
+_SOLVING: tuple[Stage[Any], ...] = (SLIP.scan, SLIP.solution, slip_gain)
+SLIP_STAGES = (*_SETTING_UP, *_SOLVING, *SLIP.checks)
 
 
 def summarise_with_slip(snapshot: Snapshot[RegionalSettings], point_source: dict[str, Any]) -> dict[str, Any]:
