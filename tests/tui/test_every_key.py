@@ -4,6 +4,7 @@ import random
 
 import pytest
 
+from asperity.tui.plots.layout import render
 from asperity.tui.plots.look import LOOK
 from asperity.workflow.kinds import KINDS
 from asperity.workflow.study import Study
@@ -24,3 +25,14 @@ def test_every_key_of_every_view(kind, tmp_path, monkeypatch):
         assert pictures[0].strip(), name
         assert all(picture.isascii() for picture in pictures), name
     assert sum(map(len, pressed.values())) > 3 * len(pressed) > 20
+
+
+def test_a_view_keeps_its_picture_while_a_setting_that_was_given_is_being_suggested(tmp_path):
+    study = Study(stored_copy("egf", tmp_path))
+    study.change({"slip.smoothing": 0.5})
+    snapshot = study.run()
+    view = dict(views_of(study, snapshot))["Invert/Smoothing"]
+    host = StandInHost(study, snapshot, view, random.Random(8))
+    view.toggle()
+    assert host.settings.slip.smoothing is None
+    assert "0.5" in render(view.draw(64, 19), 64, 19).text

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 from rich.console import Group, RenderableType
+from rich.segment import Segment
 from rich.text import Text
 
 from asperity.engine.earth.geodesy import EARTH_RADIUS_M
@@ -13,9 +14,9 @@ from asperity.engine.signal.record import station_of
 from asperity.tui import keys
 from asperity.tui.plots.axis import Axis
 from asperity.tui.plots.canvas import Canvas
-from asperity.tui.plots.chart import Series, chart
-from asperity.tui.plots.layout import beside, one_line
-from asperity.tui.plots.look import CURSOR, FAINT, RECORD, SYNTHETIC, WARNING
+from asperity.tui.plots.layout import Picture, beside, one_line
+from asperity.tui.plots.look import CURSOR, FAINT, LOOK, RECORD, SYNTHETIC, WARNING
+from asperity.tui.plots.plot import Plot
 from asperity.tui.plots.table import Cursor
 from asperity.tui.sources import fit_drawing
 from asperity.tui.sources.band_keys import BandKeys
@@ -230,29 +231,31 @@ class FitView(BandKeys):
 
 
 class StationFitView(StudyView[Any]):
-    """One station's records and synthetics, on labelled axes."""
+    """One station's records and synthetics. The title of each gives the amplitude that fills its box."""
 
     def __init__(self, stage: Stage[Any], fit_of: Callable[[Any], WaveformFit], station: str) -> None:
         self.needs, self._fit_of, self.title = (stage,), fit_of, station
+        self._overlay = OVERLAYS[1] if LOOK.fine_colour else OVERLAYS[0]  # Without colour, place tells which.
 
     def draw(self, width: int, height: int) -> RenderableType:
         fit = self._fit_of(self.result(self.needs[0]))
-        windows, charts = fit.windows, []
+        windows, lines = fit.windows, list[list[Segment]]()
         own = [index for index, channel in enumerate(windows.channels) if channel.station == self.title]
-        for index in own:
-            length = int(windows.lengths[index])
-            times_s = windows.start_s[index] + windows.dt_s * np.arange(length)
-            pair = windows.samples[index, :length], fit.synthetics[index, :length]
-            series = [
-                Series(times_s, pair[0], "record", RECORD),
-                Series(times_s, pair[1], "synthetic", SYNTHETIC),
-            ]
+        if not own:
+            return "This station is not in use. Press esc to go back."
+        time, rows = fit_drawing.time_axis(windows, "time (s)"), max((height - 3) // len(own), 2)
+        zeros = ((0.4, "rec."), (-0.6, "syn.")) if self._overlay == "apart" else ((1e-6, "0"),)
+        for index, scale in zip(own, fit_drawing.full_scales(fit, "trace")[own], strict=True):
             title = (
-                f"{windows.channels[index].component}  VR {fit.channel_variance_reductions[index]:.2f}  "
-                f"weight {windows.weights[index]:.2g}"
+                f"{windows.channels[index].component}  ±{amplitude(scale, windows.unit)}  "
+                f"VR {fit.channel_variance_reductions[index]:.2f}  weight {windows.weights[index]:.2g}"
             )
-            time = Axis.around("time (s)" if index == own[-1] else "", times_s)
-            charts.append(
-                chart(series, time, Axis.around(windows.unit, *pair), width, height // len(own), title)
-            )
-        return Group(*charts) if charts else "This station is not in use."
+            plot = Plot(width, rows + 2, time, Axis("", -1, 1, named_ticks=zeros), title)
+            fit_drawing.draw_pair(plot.canvas, fit, index, time, scale, self._overlay)
+            lines += plot.picture().lines[: None if index == own[-1] else rows]  # One time axis serves all.
+        return Group(one_line(("──", RECORD), " record  ", ("──", SYNTHETIC), " synthetic"), Picture(lines))
+
+    @keys.on(keys.OVERLAY, "overlay")
+    def next_overlay(self) -> None:
+        """Draw the two apart, the synthetic on top, or the record on top."""
+        self._overlay = OVERLAYS[(OVERLAYS.index(self._overlay) + 1) % len(OVERLAYS)]

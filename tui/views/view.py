@@ -84,9 +84,9 @@ class StudyView(View, Generic[Settings]):
         return settings
 
     def used(self, key: str) -> Any:
-        """The newest value of a setting, or else the suggested one."""
+        """The newest value of a setting, or else the one behind the results on screen, given or suggested."""
         given = value_at(self.settings, key)
-        return self.snapshot.suggested(key) if given is None else given
+        return self.snapshot.used(key) if given is None else given
 
     def change(self, changes: Mapping[str, Any]) -> None:
         """Save settings and re-run what depends on them. `u` undoes it."""
