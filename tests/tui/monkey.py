@@ -68,20 +68,21 @@ def views_of(study, snapshot):
 
 
 def play(host, sizes, pressed):
-    """Press every key of the top view, and of any that it opens. Returns the pictures."""
+    """Press every key of the top view, and of any new one that it opens, counting them. Returns the pictures."""
     view = host.views[-1]
     pictures = [render(view.draw(*size), *size).text for size in sizes]
     actions = keys.actions_of(view)
     for action in host.chance.sample(actions, len(actions)):
         steps = list(dict.fromkeys(action.key.steps.values()))
         for step in host.chance.sample(steps, len(steps)):
-            pressed.append((action.key.label, step))
+            pressed[type(view)] += 1
             with suppress(InputError):
                 action.trigger(step)
             if view not in host.views:
                 return pictures
             if host.views[-1] is not view:
-                pictures += play(host, sizes, pressed)
+                if type(host.views[-1]) not in pressed:
+                    pictures += play(host, sizes, pressed)
                 del host.views[host.views.index(view) + 1 :]
         size = host.chance.choice(sizes)
         pictures.append(render(view.draw(*size), *size).text)

@@ -1,6 +1,7 @@
 """No key of any view fails, whatever the size, and ASCII stays ASCII."""
 
 import random
+from collections import Counter
 
 import pytest
 
@@ -19,12 +20,12 @@ SIZES = [(64, 19), (4, 2)]
 def test_every_key_of_every_view(kind, tmp_path, monkeypatch):
     monkeypatch.setattr(LOOK, "ascii", True)
     study = Study(stored_copy(kind, tmp_path))
-    snapshot, chance, pressed = study.run(), random.Random(8), {}
+    snapshot, chance, pressed = study.run(), random.Random(8), Counter()
     for name, view in views_of(study, snapshot):
-        pictures = play(StandInHost(study, snapshot, view, chance), SIZES, pressed.setdefault(name, []))
+        pictures = play(StandInHost(study, snapshot, view, chance), SIZES, pressed)
         assert pictures[0].strip(), name
         assert all(picture.isascii() for picture in pictures), name
-    assert sum(map(len, pressed.values())) > 3 * len(pressed) > 20
+    assert pressed.total() > 3 * len(pressed) > 20
 
 
 def test_a_view_keeps_its_picture_while_a_setting_that_was_given_is_being_suggested(tmp_path):
