@@ -48,9 +48,9 @@ SOURCES = (
 TWO_SUBEVENTS = {
     "inversion.subevents": 2,
     "time_function.duration_s": 10,
-    "sources.azimuth_deg": 120,
+    "sources.strike": 120,
     "sources.spacing_km": 20,
-    "sources.count": 5,
+    "sources.count_along": 5,
     "sources.reference": 2,
     "sources.depths_km": [6, 10, 14, 18],
     "alignment.automatic": False,

@@ -116,10 +116,10 @@ def _down_dip_km(reader: ListReader, *numbers: float) -> tuple[float, ...]:
 def _line(reader: ListReader, azimuth: float, *numbers: float) -> dict[str, object]:
     spacing, count, reference = _nodes(reader, *numbers)
     return {
-        "grid": "line",
-        "azimuth_deg": azimuth,
+        "layout": "line",
+        "strike": azimuth,
         "spacing_km": spacing,
-        "count": count,
+        "count_along": count,
         "reference": reference,
     }
 
@@ -168,7 +168,7 @@ def _with_search(reader: ListReader, control: Control, skipped_lines: int) -> Co
     count = reader.count(reader.numbers(1, "the number of nodes")[0], "the number of nodes", most=_MOST_NODES)
     distances, azimuths = (reader.numbers(count, f"the nodes' {what}") for what in ("distances", "azimuths"))
     _within(reader, float(np.abs(distances).max()), "a node's distance", 0, 3000)
-    return replace(control, grid={"grid": "polar", "distances_km": distances, "azimuths_deg": azimuths})
+    return replace(control, grid={"layout": "polar", "distances_km": distances, "azimuths_deg": azimuths})
 
 
 def _green(path: Path) -> Control:

@@ -99,7 +99,7 @@ def test_the_limits_page_lists_every_limit():
     [
         ("regional", ["window.length_s=1e9"]),
         ("regional", ["sources.layout=box", "sources.count_along=1000000000"]),
-        ("teleseismic", ["sources.count=1000000000"]),
+        ("teleseismic", ["sources.count_along=1000000000"]),
         ("egf", ["fault.elements_along=1000000000"]),
         ("egf", ["slip.window_spacing_s=1e-7"]),
         ("tomography", ["inversion.spacing_km=0.001"]),

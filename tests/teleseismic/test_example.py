@@ -81,7 +81,7 @@ def test_stations_are_chosen_by_distance_azimuth_and_sector(study):
         "stations.to_azimuth_deg": 200,
     }
     summary = rerun(
-        study, limits | {"stations.sector_deg": 90, "windows.phases": "P", "windows.motion": "velocity"}
+        study, limits | {"stations.sector_deg": 90, "window.phases": "P", "window.motion": "velocity"}
     )
     used = [channel for channel in summary["channels"] if channel["weight"]]
     assert all(
@@ -119,7 +119,7 @@ def test_impossible_settings_are_explained(study, setting, message):
 
 def test_sh_from_lone_horizontals_is_explained(study):
     records = sorted(study.folder.glob("data/two-faults/sac/XX.SYN01..BH[Z1].sac"))
-    study.change({"inputs.records": records, "windows.phases": ["SH"]})
+    study.change({"inputs.records": records, "window.phases": ["SH"]})
     done = asperity("run", study.folder)
     assert (done.status, "SH needs both horizontals" in " ".join(done.err.split())) == (2, True), done.err
 
@@ -139,7 +139,7 @@ async def test_records_are_dropped_shifted_and_aligned_by_key(study):
         await app.press("5", "}", "}", "j", "space", "j", ")")
         settings = study.settings()
         assert settings.alignment.shifts_s == {"XX.SYN01..BHZ": -1.0}
-        assert (settings.records.exclude, settings.weights.records) == (
+        assert (settings.records.exclude, settings.weights.manual) == (
             ["XX.SYN02..BHZ"],
             {"XX.SYN03..BHZ": 1.41},
         )

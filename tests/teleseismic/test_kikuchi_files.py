@@ -102,7 +102,7 @@ def test_polar_grids_ramps_and_plotcm(tmp_path):
         "\n80 60 4. 10. 3\n1 6 2\n2 1 .5\n-30 4 0\n15 1 1 .45 0\n2\n0 30\n0 120\n"
     )
     control = read_controls(tmp_path.iterdir())["subevents"]
-    assert control.grid == {"grid": "polar", "distances_km": [0, 30], "azimuths_deg": [0, 120]}
+    assert control.grid == {"layout": "polar", "distances_km": [0, 30], "azimuths_deg": [0, 120]}
     assert (control.mode, control.down_dip_km, control.pulse) == (
         "vertical_plane",
         (5,),

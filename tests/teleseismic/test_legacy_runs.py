@@ -73,7 +73,7 @@ def test_a_search_down_dip_finds_the_depth_that_the_original_found(tmp_path):
 @pytest.mark.parametrize("mode", ["deviatoric", "full", "strike_slip", "vertical_plane", "fixed"])
 def test_each_source_type_keeps_its_constraint_on_a_polar_grid(tmp_path, mode):
     study = denali(tmp_path)
-    polar = {"sources.grid": "polar", "sources.distances_km": [0, 30], "sources.azimuths_deg": [0, 90]}
+    polar = {"sources.layout": "polar", "sources.distances_km": [0, 30], "sources.azimuths_deg": [0, 90]}
     study.change({"inversion.mode": mode, "inversion.subevents": 1, "time_function.shape": "cosine"} | polar)
     study.change({"fault.strike": 296, "fault.dip": 71, "fault.rake": 171})
     study.export("kikuchi")

@@ -31,7 +31,7 @@ def illapel(tmp_path_factory):
 
 def test_illapel_as_one_source_also_predicts_pp(illapel):
     """PP is not fitted, so its phase tests the quarter cycle that the caustic adds."""
-    undo = illapel.change({"windows.phases": ["P", "SH", "PP"], "weights.pp": 0})
+    undo = illapel.change({"window.phases": ["P", "SH", "PP"], "weights.pp": 0})
     fit, summary = current_fit(illapel.run()), read_summary(illapel.folder)
     illapel.change(undo)
     assert kagan_deg(summary, 7, 19, 109) <= 20

@@ -123,7 +123,7 @@ LAYOUT = Layout(
             "Windows",
             (gather, weights, centroids, alignment, observations),
             (SectionView, WindowList),
-            ("band", "windows", "alignment", "weights"),
+            ("band", "window", "alignment", "weights"),
         ),
         Page(
             "Sources",

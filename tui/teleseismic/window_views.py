@@ -95,9 +95,9 @@ class _WindowsView(StudyView[TeleseismicSettings]):
     @keys.on(keys.pair("(", ")"), "weight")
     def reweight(self, step: int) -> None:
         """Give this record less or more weight."""
-        id, given = self.windows.channels[self.chosen].id, self.settings.weights.records
+        id, given = self.windows.channels[self.chosen].id, self.settings.weights.manual
         factor = float(f"{given.get(id, 1.0) * _WEIGHT_STEP**step:.3g}")
-        self.change({"weights.records": given | {id: factor}})
+        self.change({"weights.manual": given | {id: factor}})
 
     @keys.on(keys.SORT, "sort")
     def next_order(self) -> None:

@@ -54,7 +54,7 @@ def _outside(limits: StationSettings, station: Station, distance_deg: float) -> 
 
 @stage(
     "Computing travel times",
-    settings=("stations", "windows.phases", "records.include"),
+    settings=("stations", "window.phases", "records.include"),
     needs=(event, stations),
     applies=is_raw,
 )
@@ -74,11 +74,11 @@ def arrivals(context: Context[TeleseismicSettings]) -> Arrivals:
             "Check the origin, or change the limits under [stations]; nearer records need a regional study",
         )
     distances_deg = np.array(list(chosen.values()))
-    names = {"P", *(name for phase in settings.windows.phases for name in _CURVES[phase])}
+    names = {"P", *(name for phase in settings.window.phases for name in _CURVES[phase])}
     curves = {name: TravelTimeCurve.of(name, origin.depth_m) for name in names}
     tables = {name: curve.arrivals(distances_deg) for name, curve in curves.items()}
     first_s = np.nan_to_num(tables["P"][0], nan=np.nanmax(curves["P"].times_s) - 60)
-    found: Arrivals = {phase: {} for phase in settings.windows.phases}
+    found: Arrivals = {phase: {} for phase in settings.window.phases}
     for phase, by_station in found.items():
         (own, following), (near_deg, far_deg, why) = _CURVES[phase], _SOUND_DEG.get(phase, (0, 180, ""))
         for i, (code, distance_deg) in enumerate(chosen.items()):

@@ -49,14 +49,14 @@ def _legacy_gather(
     shift = control.start_samples if control else 0
     lead_s = min(LEAD_S, *(record.arrival_sample * record.dt_s for record in found))
     start_s = context.choose(
-        "windows.start_s", shift * found[0].dt_s + control.start_s if control else -lead_s
+        "window.start_s", shift * found[0].dt_s + control.start_s if control else -lead_s
     )
     usual_s = (
         control.length_s
         if control
         else max(choose_window_end_s(context, quake, layers, rays) - start_s, 10.0)
     )
-    count = max(int(context.choose("windows.length_s", usual_s) / dt_s + 0.5), 2)
+    count = max(int(context.choose("window.length_s", usual_s) / dt_s + 0.5), 2)
     limits.WINDOW_SAMPLES.check(count, "Shorten the window, or use a longer DT")
     band = choose_band(context, quake) if given.low_hz or given.high_hz or not control else None
 
@@ -90,7 +90,7 @@ def _legacy_gather(
     "Cutting the windows",
     settings=(
         "band",
-        "windows",
+        "window",
         "records.exclude",
         "records.include",
         "stations.sector_deg",

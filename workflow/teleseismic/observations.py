@@ -109,10 +109,10 @@ def weights(context: Context[TeleseismicSettings]) -> Floats:
             result[own] *= balanced_weights(cut.levels[own], noises[own], azimuths_deg, result[own])
         result /= result.max()
     result *= [getattr(settings.weights, ray.phase.lower()) for ray in rays]
-    result *= [_value_for(settings.weights.records, channel, 1.0) for channel in cut.channels]
+    result *= [_value_for(settings.weights.manual, channel, 1.0) for channel in cut.channels]
     known = [*(channel.id for channel in cut.channels), *(raw.traces if raw else ())]
     named = {"records.exclude": settings.records.exclude, "records.include": settings.records.include}
-    for key, codes in {**named, "weights.records": list(settings.weights.records)}.items():
+    for key, codes in {**named, "weights.manual": list(settings.weights.manual)}.items():
         for code in (code for code in codes if not any(matches([code], id) for id in known)):
             context.warn(f"{key} names {code}, which matches no station or channel.")
     if not (result * cut.levels).any():

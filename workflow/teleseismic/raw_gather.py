@@ -127,7 +127,7 @@ def _screen(
 def _gather(
     context: Context[TeleseismicSettings], candidates: list[_Candidate], medium: Medium, duration_s: float
 ) -> Gather:
-    band, dt_s, is_velocity = medium.band, medium.dt_s, context.settings.windows.motion == "velocity"
+    band, dt_s, is_velocity = medium.band, medium.dt_s, context.settings.window.motion == "velocity"
     assert band is not None
 
     def transfer(omegas_rad_s: Spectra) -> Spectra:
@@ -142,7 +142,7 @@ def _gather(
         context.progress(i / len(candidates))
         trace, arrival = one.trace, one.arrival
         samples[i] = trace.filtered(transfer, Grid(arrival.time_s + first_s, dt_s, count), band.ringing_s)
-        next_s = arrival.next_phase_s if context.settings.windows.stop_at_next_phase else np.inf
+        next_s = arrival.next_phase_s if context.settings.window.stop_at_next_phase else np.inf
         ends_s[i] = min(trace.end_s - arrival.time_s, next_s)
         inside = int(np.clip((ends_s[i] - medium.start_s) / dt_s, 1, medium.sample_count))
         signals[i] = strongest_rms(samples[i, margin : margin + inside], int((duration_s + 10) / dt_s))
@@ -205,19 +205,19 @@ def raw_gather(
     arrivals: Arrivals,
 ) -> Gather:
     layers = flat_structure(layers, suggestions.deepest_trial_m(quake.depth_m))
-    derivative = int(context.settings.windows.motion == "velocity")
+    derivative = int(context.settings.window.motion == "velocity")
     rays = {
         (phase, code): _ray(phase, network.stations[code], arrival, layers, derivative)
         for phase, by_station in arrivals.items()
         for code, arrival in by_station.items()
     }
     if not rays:
-        raise InputError("no station lies where the phases chosen can be modelled", "Change windows.phases")
-    band, start_s = choose_band(context, quake), context.choose("windows.start_s", -suggestions.LEAD_S)
+        raise InputError("no station lies where the phases chosen can be modelled", "Change window.phases")
+    band, start_s = choose_band(context, quake), context.choose("window.start_s", -suggestions.LEAD_S)
     end_s = choose_window_end_s(context, quake, layers, list(rays.values()))
-    length_s = context.choose("windows.length_s", max(end_s - start_s, 10.0))
+    length_s = context.choose("window.length_s", max(end_s - start_s, 10.0))
     dt_s = suggestions.step_s(band.high_hz)
-    limits.WINDOW_SAMPLES.check(length_s / dt_s, "Shorten windows.length_s, or lower band.high_hz")
+    limits.WINDOW_SAMPLES.check(length_s / dt_s, "Shorten window.length_s, or lower band.high_hz")
     candidates = []
     for phase, by_station in arrivals.items():
         spans = {

@@ -81,7 +81,7 @@ class WeightSettings(Section):
     sh: float = setting(1.0, "For SH", ge=0, le=1000)
     sv: float = setting(1.0, "For SV", ge=0, le=1000)
     pp: float = setting(1.0, "For PP", ge=0, le=1000)
-    records: dict[str, Annotated[float, pydantic.Field(ge=0, le=1000)]] = setting({}, "By station or channel")
+    manual: dict[str, Annotated[float, pydantic.Field(ge=0, le=1000)]] = setting({}, "By station or channel")
 
 
 class AlignmentSettings(Section):
@@ -104,13 +104,11 @@ class SourceSettings(Section):
     down_dip_km: list[_Kilometres] | None = setting(
         None, "In place of depths: distances down dip from the hypocentre", unit="km", min_length=1
     )
-    dip_deg: float | None = setting(
-        None, "Of the plane, to the right of the azimuth", unit="deg", ge=0, le=180
-    )
-    grid: Literal["line", "polar"] | None = setting(None, "How the row is laid out")
-    azimuth_deg: float | None = setting(None, "Line: its direction", unit="deg", ge=-360, le=360)
+    dip: float | None = setting(None, "Of the plane, to the right of the strike", unit="deg", ge=0, le=180)
+    layout: Literal["line", "polar"] | None = setting(None, "How the row is laid out")
+    strike: float | None = setting(None, "Line: its direction", unit="deg", ge=-360, le=360)
     spacing_km: float | None = setting(None, "Line: from place to place", unit="km", ge=-3000, le=3000)
-    count: int | None = setting(None, "Line: the number of places", ge=1, le=10_000)
+    count_along: int | None = setting(None, "Line: the number of places", ge=1, le=10_000)
     reference: int | None = setting(None, "Line: which place is the epicentre, from 1", ge=-10_000, le=10_000)
     distances_km: list[_Kilometres] | None = setting(
         None, "Polar: each place's distance", unit="km", min_length=1
@@ -165,7 +163,7 @@ class TeleseismicSettings(RecordStudySettings):
     stations: StationSettings = StationSettings()
     structure: StructureSettings = StructureSettings()
     band: BandSettings = BandSettings()
-    windows: WindowSettings = WindowSettings()
+    window: WindowSettings = WindowSettings()
     weights: WeightSettings = WeightSettings()
     alignment: AlignmentSettings = AlignmentSettings()
     sources: SourceSettings = SourceSettings()

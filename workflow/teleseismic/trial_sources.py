@@ -76,8 +76,8 @@ def _usual_row(context: Context[TeleseismicSettings], quake: Earthquake, several
     """The epicentre alone for a small single source; otherwise rings, which favour neither nodal plane."""
     given, aligned = context.settings.sources, context.optional(alignment)
     distances_km, azimuths_deg = suggestions.rings(quake.expected_magnitude)
-    wants_line = given.grid == "line" or any(
-        v is not None for v in (given.azimuth_deg, given.spacing_km, given.count)
+    wants_line = given.layout == "line" or any(
+        v is not None for v in (given.strike, given.spacing_km, given.count_along)
     )
     is_extended = several or quake.is_long or given.distances_km
     strike_deg = (
@@ -86,10 +86,10 @@ def _usual_row(context: Context[TeleseismicSettings], quake: Earthquake, several
         else 0
     )
     return {
-        "grid": "polar" if is_extended and not wants_line else "line",
-        "azimuth_deg": float(round(strike_deg)),
+        "layout": "polar" if is_extended and not wants_line else "line",
+        "strike": float(round(strike_deg)),
         "spacing_km": to_figures(1.5 * rupture_size_m(quake.expected_magnitude)[0] / 1e3 / (_LINE_COUNT - 1)),
-        "count": _LINE_COUNT if wants_line else 1,
+        "count_along": _LINE_COUNT if wants_line else 1,
         "distances_km": distances_km,
         "azimuths_deg": azimuths_deg,
     }
@@ -106,9 +106,7 @@ def _down_dip_km(context: Context[TeleseismicSettings], quake: Earthquake, dip_d
         "sources.depths_km", suggestions.trial_depths_km(quake.depth_m, rock_m, quake.expected_magnitude)
     )
     if (sine := np.sin(np.radians(dip_deg))) < 0.01:
-        raise InputError(
-            "a level plane has only one depth", "Set sources.down_dip_km, or change sources.dip_deg"
-        )
+        raise InputError("a level plane has only one depth", "Set sources.down_dip_km, or change sources.dip")
     return [(depth_km - quake.depth_m / 1e3) / sine for depth_km in sorted(set(depths_km))]
 
 
@@ -118,10 +116,10 @@ def _searched_grid(
     """`plane` turns the grid of a legacy fixed-mechanism run with its mechanism."""
     control = quake.control
     usual = _usual_row(context, quake, (context.settings.inversion.subevents or 1) > 1)
-    usual |= dict(control.grid if control else {}) | ({"azimuth_deg": plane.strike_deg} if plane else {})
-    if context.choose("sources.grid", usual["grid"]) == "line":
+    usual |= dict(control.grid if control else {}) | ({"strike": plane.strike_deg} if plane else {})
+    if context.choose("sources.layout", usual["layout"]) == "line":
         azimuths_deg, spacing_km, count = (
-            context.choose(f"sources.{key}", usual[key]) for key in ("azimuth_deg", "spacing_km", "count")
+            context.choose(f"sources.{key}", usual[key]) for key in ("strike", "spacing_km", "count_along")
         )
         reference = context.choose("sources.reference", usual.get("reference", (count + 1) // 2))
         out_km = spacing_km * (np.arange(1, count + 1) - reference)
@@ -132,9 +130,7 @@ def _searched_grid(
         if len(out_km) != len(azimuths_deg):
             cause = f"sources.distances_km has {len(out_km)} values, and azimuths_deg {len(azimuths_deg)}"
             raise InputError(cause, "Give one of each for every place")
-    dip_deg = context.choose(
-        "sources.dip_deg", plane.dip_deg if plane else control.dip_deg if control else 90.0
-    )
+    dip_deg = context.choose("sources.dip", plane.dip_deg if plane else control.dip_deg if control else 90.0)
     down_m = 1e3 * np.array(_down_dip_km(context, quake, dip_deg))
     return TrialGrid.of_rows(1e3 * np.array(out_km), azimuths_deg, down_m, dip_deg, quake.depth_m)
 
