@@ -68,7 +68,7 @@ def views_of(study, snapshot):
 
 
 def play(host, sizes, pressed):
-    """Press every key of the top view, and of any new one that it opens, counting them. Returns the pictures."""
+    """Press every key of the top view, and of any new one that it opens, counting. Returns the pictures."""
     view = host.views[-1]
     pictures = [render(view.draw(*size), *size).text for size in sizes]
     actions = keys.actions_of(view)
