@@ -15,7 +15,7 @@ from asperity.tui.plots.layout import beside, one_line
 from asperity.tui.plots.look import FAINT, GOOD, RECORD, SYNTHETIC, WARNING
 from asperity.tui.plots.table import Cursor
 from asperity.tui.slip.checks_view import ChecksView
-from asperity.tui.sources.fit_drawing import ruler
+from asperity.tui.sources.fit_drawing import draw_two, key_to_two, ruler
 from asperity.tui.views.file_picker import FilePicker
 from asperity.tui.views.view import StudyView
 from asperity.workflow.egf.checks import nonlinearity, variation
@@ -58,9 +58,9 @@ class VariationView(StudyView[EgfSettings]):
         lines = []
         for point, element in enumerate(one.elements.tolist()):
             boxes = [Canvas(box, rows) for _ in COMPONENTS]
-            for traces, style in (one.computed_m_s, RECORD), (one.corrected_m_s, SYNTHETIC):
-                for canvas, trace in zip(boxes, traces[point], strict=True):
-                    canvas.line(np.linspace(0, 1, count), (0.5 - trace / (2 * peak)).clip(0, 1), style)
+            across, pairs = np.linspace(0, 1, count), (one.computed_m_s[point], one.corrected_m_s[point])
+            for canvas, computed, corrected in zip(boxes, *pairs, strict=True):
+                draw_two(canvas, (across, computed / peak), (across, corrected / peak))
             row, column = divmod(element, self.result(fault_layout).fault.along_count)
             name = "centre" if point == len(one.elements) - 1 else f"{row + 1}, {column + 1}"
             lines.append(beside((name, _LABEL_WIDTH), *((canvas, box) for canvas in boxes), gap=1))
@@ -72,7 +72,8 @@ class VariationView(StudyView[EgfSettings]):
         return Group(
             one_line(
                 (f"domain {event + 1} at {found.station}  ", "bold"),
-                *(("──", RECORD), " computed  ", ("──", SYNTHETIC), " corrected  ", (found.model, FAINT)),
+                *key_to_two("computed", "corrected"),
+                (f"  {found.model}", FAINT),
             ),
             beside(("", _LABEL_WIDTH), *((title, box) for title in titles), gap=1),
             *lines,

@@ -11,11 +11,11 @@ from asperity.tui import keys
 from asperity.tui.plots.axis import Axis, place_text
 from asperity.tui.plots.canvas import Canvas
 from asperity.tui.plots.layout import beside, facts, one_line
-from asperity.tui.plots.look import ACCENT, BAD, FAINT, GOOD, RECORD, SYNTHETIC, WARNING
+from asperity.tui.plots.look import ACCENT, BAD, FAINT, GOOD, LOOK, SYNTHETIC, WARNING
 from asperity.tui.plots.plot import Plot
 from asperity.tui.plots.table import Cells, Cursor, table
 from asperity.tui.sources.band_keys import BandKeys
-from asperity.tui.sources.fit_drawing import ruler
+from asperity.tui.sources.fit_drawing import draw_two, key_to_two, ruler
 from asperity.tui.views.file_picker import FilePicker
 from asperity.workflow.egf.editing import added, removed
 from asperity.workflow.egf.inversion import fault_layout
@@ -196,6 +196,8 @@ class RatiosView(_EventView):
         summary = Text("Too few frequencies stand above the noise for a fit.", WARNING)
         if fit:
             plot.line(hz, fit.ratio(hz), SYNTHETIC)
+            if not LOOK.fine_colour:
+                plot.label(hz[-1], fit.ratio(hz)[-1], "omega-square")
             legend += [("──", SYNTHETIC), " omega-square  "]
             small = f"{fit.small_corner_hz:.2g} Hz" if fit.small_corner_seen else "unresolved"
             ratio = f"{fit.moment_ratio:,.{int(fit.moment_ratio < 100)}f}" + " (no plateau)" * (
@@ -237,9 +239,14 @@ class LikenessView(_EventView):
             likeness, canvas = pairing.likeness, Canvas(box, rows)
             component = self._component % len(likeness.mainshock.components)
             other = likeness.rephased if self._rephased else likeness.small
-            for motion, style in (likeness.mainshock, RECORD), (other, SYNTHETIC):
-                samples = motion.velocity_m_s[component] / (np.abs(motion.velocity_m_s).max(initial=0) or 1)
-                canvas.line(time.fraction(motion.times_s - motion.start_s), 0.5 - samples / 2, style)
+            first, second = (
+                (
+                    time.fraction(motion.times_s - motion.start_s),
+                    motion.velocity_m_s[component] / (np.abs(motion.velocity_m_s).max(initial=0) or 1),
+                )
+                for motion in (likeness.mainshock, other)
+            )
+            draw_two(canvas, first, second)
             value = likeness.resemblance.phase if self._rephased else likeness.resemblance.waveform
             mark = "▸" if position == self._cursor.index else " "
             label = Group(
@@ -252,10 +259,8 @@ class LikenessView(_EventView):
                 one_line((f" r {value:.2f} S/N {_figure(pairing.signal_to_noise)}", FAINT)),
             )
             lines.append(beside((label, _LABEL_WIDTH), (canvas, box), gap=1))
-        other_name = " with this phase" if self._rephased else " small event"
-        head = one_line(
-            (self.name, "bold"), "  ", ("──", RECORD), " mainshock  ", ("──", SYNTHETIC), other_name
-        )
+        other_name = "with this phase" if self._rephased else "small event"
+        head = one_line((self.name, "bold"), "  ", *key_to_two("mainshock", other_name))
         foot = beside(
             (Text("time (s)".rjust(_LABEL_WIDTH), FAINT), _LABEL_WIDTH), (ruler(time, box), box), gap=1
         )

@@ -9,7 +9,7 @@ from asperity.engine.arrays import Floats
 from asperity.engine.inversion.windows import WaveformFit, Windows
 from asperity.tui.plots.axis import Axis
 from asperity.tui.plots.canvas import Canvas
-from asperity.tui.plots.look import FAINT, RECORD, SYNTHETIC
+from asperity.tui.plots.look import FAINT, LOOK, RECORD, SYNTHETIC
 
 SCALINGS = ("station", "trace", "component", "common")
 # A cell has one colour, so where traces are laid over each other the upper hides the lower.
@@ -81,6 +81,17 @@ def draw_pair(canvas: Canvas, fit: WaveformFit, index: int, time: Axis, scale: f
         down = (canvas.level_at(level) - reach * samples / scale).clip(0, 1)
         canvas.line(across[max(length - 1, 0) :], down[max(length - 1, 0) :], f"{FAINT} {style}")
         canvas.line(across[:length], down[:length], style)
+
+
+def draw_two(canvas: Canvas, first: tuple[Floats, Floats], second: tuple[Floats, Floats]) -> None:
+    """Each is fractions across and samples within ±1. Without colour, the first stands above the second."""
+    for (across, samples), style, own_level in (first, RECORD, 0.3), (second, SYNTHETIC, 0.8):
+        level, reach = (0.5, 0.5) if LOOK.fine_colour else (own_level, 0.25)
+        canvas.line(across, (canvas.level_at(level) - reach * samples).clip(0, 1), style)
+
+
+def key_to_two(first: str, second: str) -> list[str | tuple[str, str]]:
+    return [("──", RECORD), f" {first}{' above' * (not LOOK.fine_colour)}  ", ("──", SYNTHETIC), f" {second}"]
 
 
 def ruler(time: Axis, width: int) -> Canvas:
