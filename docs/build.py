@@ -20,7 +20,10 @@ DOCS = Path(__file__).parent
 SCREENSHOTS = {
     "regional": ("regional", 0, ()),
     "diagram": ("regional", 1, ("[",)),
-    **{kind: (kind, 0, ()) for kind in KINDS if kind != "regional"},
+    "teleseismic": ("teleseismic", 0, ()),
+    "egf": ("egf", 0, ()),
+    "motion": ("motion", 0, ("3",)),
+    "tomography": ("tomography", 0, ()),
 }
 _SETTINGS_HEAD = """# Settings
 
