@@ -148,6 +148,10 @@ def measure() -> Iterator[Measurement]:
     if thread_count() > 1:
         if not np.array_equal(ours(W2, case, 1), ours(W2, case, 2)):
             raise AssertionError("Two threads give another answer than one.")
-        one_s, two_s = (best_time_s(partial(ours, W2, case, threads), 15) for threads in (1, 2))
+        # In turns, since the speed of a shared machine drifts.
+        pairs_s = [
+            [best_time_s(partial(ours, W2, case, threads), 2) for threads in (1, 2)] for _ in range(30)
+        ]
+        one_s, two_s = np.min(pairs_s, axis=0).tolist()
         yield Comparison("greens_threads", "one thread", one_s, two_s, "W2 on two threads")
     yield Figure("greens_w2_memory", peak_memory_gb(partial(ours, W2, case, 2)), "GB", "whole process")

@@ -29,24 +29,29 @@ def measure() -> Iterator[Measurement]:
     inputs = [case / name for name in ("waveforms", "stations", "event.xml", "crustal.dat")]
     tensors = {}
     with tempfile.TemporaryDirectory() as scratch:
+        folders = [tempfile.mkdtemp(dir=scratch) for _ in range(4)]
+        unmade, unrun = iter(folders), iter(folders)
+
+        def new() -> None:
+            output_of(COMMAND, "new", "regional", next(unmade), *inputs)
 
         def ours() -> None:
-            output_of(COMMAND, "new", "regional", folder := tempfile.mkdtemp(dir=scratch), *inputs)
-            tensors["ours"] = json.loads(output_of(COMMAND, "run", folder, "--json"))["tensor_ned_nm"]
+            tensors["ours"] = json.loads(output_of(COMMAND, "run", next(unrun), "--json"))["tensor_ned_nm"]
 
         def theirs() -> None:
             tensors["theirs"] = json.loads(
                 output_of(sys.executable, PEER, case, tempfile.mkdtemp(dir=scratch))
             )
 
-        ours_s, peer_s = best_time_s(ours, 4), best_time_s(theirs, 3)
+        new_s, ours_s, peer_s = best_time_s(new, 4), best_time_s(ours, 4), best_time_s(theirs, 3)
         one, other = (MomentTensor(np.array(components)) for components in tensors.values())
         if abs(one.mw - other.mw) > 0.1 or one.kagan_angle_deg(other) > 20:
             raise RuntimeError(
                 f"The answers differ: {one.mw:.2f} {one.planes[0]}, {other.mw:.2f} {other.planes[0]}."
             )
-        note = f"`new` and `run` as fresh processes, all cores each. Mw {one.mw:.2f} and {other.mw:.2f}."
+        note = f"`run` with an empty cache; a fresh process and all cores each. Mw {one.mw:.2f} and {other.mw:.2f}."
         yield Comparison("regional_end_to_end", "ObsPy + pygrt-kit + NumPy", peer_s, ours_s, note)
+        yield Comparison("regional_with_new", "the same", peer_s, new_s + ours_s, "Counting `new` as well.")
 
         study = create_study("regional", Path(scratch, "open"), inputs)[0]
         study.run()

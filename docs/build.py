@@ -23,7 +23,7 @@ SCREENSHOTS = {
     "teleseismic": ("teleseismic", 0, ()),
     "egf": ("egf", 0, ()),
     "motion": ("motion", 0, ("3",)),
-    "tomography": ("tomography", 0, ()),
+    "tomography": ("tomography", 0, ("7",)),
 }
 _SETTINGS_HEAD = """# Settings
 

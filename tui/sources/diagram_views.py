@@ -58,11 +58,7 @@ class DiagramView(SteeringView):
         scores = np.where(visible, diagram.correlation, -1.0)
         values = np.where(visible, diagram.dc_percent if self._shows_dc else diagram.correlation, np.nan)
         highest = float(diagram.correlation.max())
-        scale = (
-            ColourScale("DC %", 0, 100)
-            if self._shows_dc
-            else ColourScale("correlation", round(highest / 3, 2), highest)
-        )
+        scale = ColourScale("DC %", 0, 100) if self._shows_dc else ColourScale("correlation", 0, highest)
 
         def best_in_each(across: Floats, up: Floats) -> Floats:
             """Where sources outnumber the rows, a row shows the best of those that it covers."""

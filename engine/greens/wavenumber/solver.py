@@ -88,7 +88,7 @@ def _spectra(
             sum_wavenumbers(kp2[row], ks2[row], mu[row], *geometry, spectra[frequency])
 
     # Each task takes low and high frequencies, so that all last about as long.
-    count = int(np.clip(steps * omegas.size / _STEPS_PER_TASK, min(16, omegas.size), omegas.size))
+    count = int(np.clip(steps * omegas.size / _STEPS_PER_TASK, min(32, omegas.size), omegas.size))
     tasks = [range(first, omegas.size, count) for first in range(count)]
     map_threads(solve, tasks, progress=between(progress, 0.05, 1))
     return spectra
