@@ -14,7 +14,7 @@ def describe(result: Measurement) -> str:
     if isinstance(result, Comparison):
         times = f"{result.ours_s:.4g} s against {result.peer_s:.4g} s for {result.peer}"
         return f"{result.name:28}{result.ratio:9.2f} x    {times}. {result.note}"
-    return f"{result.name:28}{result.value:9.3g} {result.unit:5}{result.note}"
+    return f"{result.name:28}{result.value:9.3g} {result.unit:6}{result.note}"
 
 
 def main(names: list[str]) -> None:

@@ -49,7 +49,7 @@ def measure() -> Iterator[Measurement]:
             raise RuntimeError(
                 f"The answers differ: {one.mw:.2f} {one.planes[0]}, {other.mw:.2f} {other.planes[0]}."
             )
-        note = f"`run` with an empty cache; a fresh process and all cores each. Mw {one.mw:.2f} and {other.mw:.2f}."
+        note = f"`run` with an empty cache, all cores each. Mw {one.mw:.2f} and {other.mw:.2f}."
         yield Comparison("regional_end_to_end", "ObsPy + pygrt-kit + NumPy", peer_s, ours_s, note)
         yield Comparison("regional_with_new", "the same", peer_s, new_s + ours_s, "Counting `new` as well.")
 

@@ -1,15 +1,16 @@
 """Spreads serial kernels over the cores.
 
-A thread pool stands in for numba's `parallel=True`, whose only self-contained threading layer aborts the
+Plain threads stand in for numba's `parallel=True`, whose only self-contained threading layer aborts the
 process when two threads call it at once.
 """
 
 import os
 import sys
+from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager
 from functools import cache
+from threading import Thread
 from typing import TypeVar
 
 from threadpoolctl import ThreadpoolController
@@ -48,18 +49,39 @@ def map_threads(
     progress: Progress = unwatched,
     threads: int | None = None,
 ) -> list[Result]:
-    """`function` of every item, in order. BLAS keeps to one thread meanwhile, so as not to compete."""
-    workers = min(threads or thread_count(), len(items))
-    results: list[Result] = []
-    with ExitStack() as stack:
-        stack.enter_context(one_blas_thread())
-        if workers > 1:
-            pool = ThreadPoolExecutor(workers)
-            stack.callback(pool.shutdown, cancel_futures=True)
-            outcomes = pool.map(function, items)
-        else:
-            outcomes = map(function, items)
-        for outcome in outcomes:
-            results.append(outcome)
-            progress(len(results) / len(items))
-    return results
+    """`function` of every item, in order. BLAS keeps to one thread meanwhile, so as not to compete.
+
+    The calling thread takes its share, which spares waking it for every result. Of several errors, the
+    earliest item's is raised.
+    """
+    waiting, results, errors = deque(enumerate(items)), dict[int, Result](), dict[int, BaseException]()
+
+    def work(report: Progress) -> None:
+        while True:
+            try:
+                index, item = waiting.popleft()
+            except IndexError:
+                return
+            try:
+                results[index] = function(item)
+                report(len(results) / len(items))
+            except BaseException as error:
+                errors[index] = error
+                waiting.clear()
+
+    others = [
+        Thread(target=work, args=(unwatched,)) for _ in range(min(threads or thread_count(), len(items)) - 1)
+    ]
+    with one_blas_thread():
+        for thread in others:
+            thread.start()
+        try:
+            work(progress)
+        finally:
+            waiting.clear()
+            for thread in others:
+                thread.join()
+    if errors:
+        raise errors[min(errors)]
+    progress(1.0)
+    return [results[index] for index in range(len(items))]

@@ -13,6 +13,7 @@ import numpy as np
 
 from asperity.engine.arrays import Floats
 from asperity.engine.errors import InputError
+from asperity.engine.threads import map_threads
 from asperity.formats.atomic import replacing, write_text
 
 RECORD_PEN, SYNTHETIC_PEN = "0.7p,black", "0.7p,215/48/39"
@@ -106,8 +107,7 @@ def write_figures(folder: Path, figures: Iterable[Figure]) -> list[Path]:
         scripts.append(write_text(folder / f"{figure.name}.sh", script))
     if shutil.which("gmt") is None:
         return scripts
-    for path in scripts:
-        _render(path)
+    map_threads(_render, scripts)
     return [path.with_suffix(suffix) for path in scripts for suffix in (".sh", ".pdf", ".png")]
 
 
