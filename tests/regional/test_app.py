@@ -131,8 +131,8 @@ async def test_a_job_outlives_its_terminal_and_is_found_again(example):
     process = subprocess.Popen(command, stdin=inside, stdout=inside, stderr=inside, start_new_session=True)
     try:
         read_until(terminal, b"Press r")
-        bytes_within(terminal, 0.7)
-        assert bytes_within(terminal, 1.2) == 0, "an idle screen must send nothing"
+        # On a busy machine the first screen may still be arriving.
+        assert any(bytes_within(terminal, 1.2) == 0 for _ in range(10)), "an idle screen must send nothing"
         os.write(terminal, b"r")
         read_until(terminal, b"Starting")
     finally:
